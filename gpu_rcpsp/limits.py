@@ -1,0 +1,25 @@
+"""The largest inputs that are accepted. Readers check a header's claims here before they allocate."""
+
+from gpu_rcpsp.errors import InputError
+
+FILE_BYTES = 256 * 2**20
+TASKS = 100_000
+RESOURCES = 1_000
+DEMANDS = 20_000_000
+"""Tasks times resources."""
+ARCS = 5_000_000
+HORIZON = 10**13
+"""The summed durations, counted in their last decimal place. Tasks times horizon then fits 63 bits."""
+DECIMALS = 6
+CAPACITY = 10**12
+POPULATION = 20_000_000
+GENES = 2**32
+"""Population times tasks."""
+RULES = 10_000
+
+
+def check(what: str, amount: int, limit: int) -> None:
+    """Refuse an `amount` above its `limit`; `what` completes "the limit on ..."."""
+    if amount > limit:
+        shown = f"{amount:,}" if amount < 10**30 else "more than 10^30"
+        raise InputError(f"the limit on {what} is {limit:,}, and this has {shown}")

@@ -1,0 +1,1 @@
+"""The searches, as array code that runs on NumPy or CuPy."""

@@ -1,0 +1,1 @@
+"""Studies: many instances, seeds and methods."""
