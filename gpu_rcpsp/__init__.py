@@ -3,17 +3,39 @@
 The names in `__all__` are the public interface. Submodules and names with a leading underscore are not.
 """
 
-from gpu_rcpsp.errors import BackendError, InputError, Interrupted
+from gpu_rcpsp.api import solve
+from gpu_rcpsp.errors import BackendError, InputError, Interrupted, ReadingWarning
+from gpu_rcpsp.evaluator import Evaluator
+from gpu_rcpsp.extra_rules import PriorityRule, WeightedRule
 from gpu_rcpsp.feasibility import verify
+from gpu_rcpsp.formats.projects import read, write
+from gpu_rcpsp.formats.results import write_result
+from gpu_rcpsp.generator import generate
+from gpu_rcpsp.plotting.convergence import plot_convergence
+from gpu_rcpsp.plotting.gantt import plot_gantt, plot_resource
 from gpu_rcpsp.project import Project
 from gpu_rcpsp.result import Progress, Result
+from gpu_rcpsp.units import assign_units
 
 __all__ = [
     "BackendError",
+    "Evaluator",
     "InputError",
     "Interrupted",
+    "PriorityRule",
     "Progress",
     "Project",
+    "ReadingWarning",
     "Result",
+    "WeightedRule",
+    "assign_units",
+    "generate",
+    "plot_convergence",
+    "plot_gantt",
+    "plot_resource",
+    "read",
+    "solve",
     "verify",
+    "write",
+    "write_result",
 ]

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -22,3 +25,23 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__(result)
         self.result = result
+
+
+class ReadingWarning(UserWarning):
+    """A file was read on an assumption that its author may want to check."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file name or a line in front of the message of an `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown `word`, which offers the nearest known one."""
+    folded = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(word.casefold()[:100], folded, n=1, cutoff=0.5)
+    return f"; did you mean {folded[nearest[0]]}?" if nearest else ""

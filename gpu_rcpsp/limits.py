@@ -3,7 +3,8 @@
 from gpu_rcpsp.errors import InputError
 
 FILE_BYTES = 256 * 2**20
-TASKS = 100_000
+TASKS = 60_000
+"""Activity lists hold 16-bit task numbers."""
 RESOURCES = 1_000
 DEMANDS = 20_000_000
 """Tasks times resources."""
@@ -15,7 +16,12 @@ CAPACITY = 10**12
 POPULATION = 20_000_000
 GENES = 2**32
 """Population times tasks."""
+UNITS = 10_000_000
+"""The summed demands, where resource units are assigned."""
+SEEDS = 100_000
 RULES = 10_000
+RANKS = 200_000_000
+"""Tasks times rules."""
 
 
 def check(what: str, amount: int, limit: int) -> None:

@@ -146,6 +146,13 @@ class Project:
         return read_only(occupied)
 
 
+def require_project(project: object) -> None:
+    if not isinstance(project, Project):
+        raise InputError(
+            f"expected a Project, not {type(project).__name__}; gpu_rcpsp.read makes one of a file"
+        )
+
+
 def _listed(values: Any, what: str, count: int | None = None) -> list[Any]:
     if isinstance(values, str | bytes | dict) or not np.iterable(values):
         raise InputError(f"{what} must be a sequence, not {type(values).__name__}")

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from gpu_rcpsp.network import Integers
 from gpu_rcpsp.project import Project
 from gpu_rcpsp.quantities import Time, Times
@@ -19,6 +21,8 @@ class Progress:
     seconds: float
     makespan: Time
     """The best so far."""
+    fraction: float
+    """Of the budget that is used up, by whichever limit is nearest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +50,13 @@ class Result:
     """The first schedule and each improvement."""
     extra_rules: tuple[str, ...] = field(default=(), repr=False)
     """The names of rules 101, 102, ..."""
+
+    @property
+    def finish_times(self) -> Times:
+        # Added as ticks, so that 0.1 + 0.2 is 0.3.
+        ticks = np.rint(self.start_times / float(self.project._tick)).astype(np.int64)
+        finishes: Times = self.project._in_units(ticks + self.project._ticks)
+        return finishes
 
     @property
     def critical_path(self) -> Time:

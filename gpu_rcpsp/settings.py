@@ -1,18 +1,13 @@
 """The validated options of a search."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING
 
 from gpu_rcpsp import limits
 from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.extra_rules import ExtraRule, checked
 from gpu_rcpsp.quantities import exact, whole
-
-if TYPE_CHECKING:
-    from gpu_rcpsp.extra_rules import ExtraRule
 
 METHODS = ("hybrid", "ga1", "hc1", "problem-space")
 BACKENDS = ("auto", "cpu", "cuda")
@@ -61,6 +56,7 @@ class Settings:
         if seconds is not None and not (isinstance(seconds, Real) and 0 < float(seconds) < math.inf):
             raise InputError(f"time_limit is {seconds!r}, but must be a positive number of seconds")
         object.__setattr__(self, "mutation_shares", _checked_shares(self.mutation_shares))
+        object.__setattr__(self, "extra_rules", checked(self.extra_rules))
 
 
 def _checked_shares(given: object) -> tuple[float, ...]:

@@ -1,13 +1,25 @@
 import os
+
+# A device checks no index, so the CPU does it in every test. This has to precede the import of numba.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from gpu_rcpsp import BackendError
+from gpu_rcpsp.backends import open_backend, simulating
+from gpu_rcpsp.cpu_fallback.backend import CpuBackend
+from gpu_rcpsp.settings import Settings
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# The simulator is chosen before numba is imported, so test_simulator.py runs these in a process of their own.
+collect_ignore = [] if simulating() else ["simulated"]
 
 
 @pytest.fixture(scope="session")
@@ -16,3 +28,16 @@ def data():
     if not os.environ.get("RCPSP_DATA"):
         pytest.skip("set RCPSP_DATA to the folder of benchmark instances (see docs/development.md)")
     return Path(os.environ["RCPSP_DATA"])
+
+
+@pytest.fixture(params=["cpu", "cpu without vector paths", "cuda"])
+def backend(request):
+    if request.param != "cuda":
+        chosen = CpuBackend(2, vectorised=request.param == "cpu")
+    else:
+        try:
+            chosen = open_backend(Settings(backend="cuda"))
+        except BackendError as error:
+            pytest.skip(f"needs a GPU: {error}")
+    with chosen.active():
+        yield chosen

@@ -1,1 +1,1 @@
-"""Pictures of results."""
+"""Pictures of results. matplotlib is imported when the first one is drawn."""

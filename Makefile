@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+EXTRAS ?= dev
+
+BIN := $(abspath $(VENV))/bin
+comma := ,
+INSTALLED := $(VENV)/.installed-$(subst $(comma),-,$(EXTRAS))
+
+.PHONY: demo test lint types
+
+demo: $(VENV)/.installed
+	$(BIN)/gpu-rcpsp solve examples/two-robots.csv --units
+
+test: $(INSTALLED)
+	$(BIN)/pytest -n 2 --dist loadgroup
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy does not follow setuptools' package-dir, so it checks an installed copy, from outside the checkout.
+types: $(INSTALLED)
+	rm -rf build
+	$(BIN)/pip install --quiet --no-deps --no-compile --target build/types .
+	cd build/types && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p gpu_rcpsp
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --no-compile --editable .
+	touch $@
+
+$(INSTALLED): pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --no-compile --editable ".[$(EXTRAS)]"
+	touch $@
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,103 @@
+"""Other solvers and decoders to compare with."""
+
+import os
+import re
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import numba
+import numpy as np
+
+import gpu_rcpsp as gr
+from gpu_rcpsp.kernels import a1_tables
+from gpu_rcpsp.kernels.choice import choose
+from gpu_rcpsp.kernels.dialect import NEVER, Array
+
+
+@dataclass(frozen=True)
+class PeerResult:
+    makespan: int | None
+    optimal: bool = False
+    schedules: int = 0
+    seconds: float = 0.0
+
+
+def rcpspcpu(binary: Path, instance: Path, threads: int, iterations: int = 1000) -> PeerResult:
+    """Bukata, Šůcha and Hanzálek's tabu search, run as a program. It reports its own count and time."""
+    command = [str(binary), "-noi", str(iterations), "-if", str(instance)]
+    environment = os.environ | {"OMP_NUM_THREADS": str(threads)}
+    report = subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stdout
+
+    def figure(label: str) -> float:
+        found = re.search(rf"{label}: *([\d.e+-]+)", report)
+        if not found:
+            raise RuntimeError(f"{binary} did not report '{label}'")
+        return float(found[1])
+
+    schedules, seconds = int(figure("evaluated schedules")), figure("solve time")
+    return PeerResult(int(figure("Schedule length")), schedules=schedules, seconds=seconds)
+
+
+def cp_sat(project: gr.Project, seconds: float, threads: int, seed: int = 0) -> PeerResult:
+    """OR-Tools CP-SAT on the usual model with intervals and cumulative constraints."""
+    from ortools.sat.python import cp_model
+
+    durations, model = project.durations.tolist(), cp_model.CpModel()
+    starts = [model.new_int_var(0, sum(durations) - duration, "") for duration in durations]
+    intervals = [model.new_fixed_size_interval_var(s, d, "") for s, d in zip(starts, durations, strict=True)]
+    makespan = model.new_int_var(0, sum(durations), "")
+    for start, duration, successors in zip(starts, durations, project.successors, strict=True):
+        for later in [starts[successor] for successor in successors] or [makespan]:
+            model.add(start + duration <= later)
+    for demands, capacity in zip(project.demands.T, project.capacities.tolist(), strict=True):
+        model.add_cumulative(
+            [intervals[task] for task in np.flatnonzero(demands)], demands[demands > 0].tolist(), capacity
+        )
+    model.minimize(makespan)
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, threads
+    solver.parameters.random_seed = seed
+    status = solver.solve(model)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return PeerResult(None, seconds=solver.wall_time)
+    if faults := gr.verify(project, [solver.value(start) for start in starts]):
+        raise RuntimeError(f"the CP-SAT model is wrong: {faults[0]}")
+    return PeerResult(solver.value(makespan), status == cp_model.OPTIMAL, seconds=solver.wall_time)
+
+
+@numba.njit(nogil=True)
+def scanning_a1(tables: a1_tables.Tables, genes: Array) -> Array:
+    """The makespans by a plain A1, which looks at every task at each step."""
+    tasks, makespans = len(tables.duration), np.zeros(len(genes), np.int64)
+    for row in range(len(genes)):
+        waiting, free = tables.predecessor_count.astype(np.int64), tables.capacity.copy()
+        finish, candidates = np.full(tasks, NEVER), np.zeros(tasks, np.uint32)
+        now = decision = 0
+        while decision < tasks:
+            count = 0
+            for task in range(tasks):
+                fits = waiting[task] == 0
+                for resource in range(len(free) if fits else 0):
+                    fits &= tables.demand[task, resource] <= free[resource]
+                if fits:
+                    candidates[count] = task
+                    count += 1
+            if count:
+                task = choose(tables, candidates, count, np.int64(genes[row, decision]))
+                waiting[task], finish[task] = -1, now + tables.duration[task]
+                makespans[row] = max(makespans[row], finish[task])
+                for resource in range(len(free)):
+                    free[resource] -= tables.demand[task, resource]
+                decision += 1
+                continue
+            now = finish.min()
+            for task in range(tasks):
+                if finish[task] == now:
+                    finish[task] = NEVER
+                    for resource in range(len(free)):
+                        free[resource] += tables.demand[task, resource]
+                    for arc in range(tables.successor_offset[task], tables.successor_offset[task + 1]):
+                        waiting[tables.successors[arc]] -= 1
+    return makespans

@@ -1,0 +1,159 @@
+"""Schedules per second of the decoders and of whole searches, beside a plain decoder and RCPSPCpu."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from statistics import fmean, geometric_mean
+
+import numpy as np
+from common import backends, files_of, interleaved_seconds, show_machine, show_table, spread
+from peers import rcpspcpu, scanning_a1
+
+import gpu_rcpsp as gr
+from gpu_rcpsp.a1_decoder import A1Decoder
+from gpu_rcpsp.cpu_fallback.backend import CpuBackend
+from gpu_rcpsp.doctor import throughput
+from gpu_rcpsp.search import mutations
+from gpu_rcpsp.search.individuals import Individuals
+from gpu_rcpsp.search.run import Run
+from gpu_rcpsp.settings import METHODS, Settings
+from gpu_rcpsp.solver import search
+
+Rows = Iterator[Sequence[object]]
+SETS = ("j30", "j60", "j120-sample", "RG300")
+
+
+def sample(name: str, count: int = 3) -> list[gr.Project]:
+    return [gr.read(path) for path in spread(files_of(name), count)]
+
+
+def random_vectors(project: gr.Project, count: int) -> np.ndarray:
+    return np.random.default_rng(0).integers(1, 101, (count, project.num_tasks), np.uint8)
+
+
+def decoders() -> Rows:
+    for name in SETS:
+        projects = sample(name)
+        for backend in backends():
+            populations = (100, 1_000, 10_000) if backend.name == "cpu" else (1_000, 10_000, 1_000_000)
+            rates = np.array([[throughput(p, backend, size) for size in populations] for p in projects])
+            means = np.exp(np.log(rates).mean(axis=0)).T / 1000
+            yield (
+                name,
+                backend.description,
+                "/".join(f"{size:,}" for size in populations),
+                *(" / ".join(f"{rate:,.0f}" for rate in row) for row in means),
+            )
+
+
+def paths() -> Rows:
+    """Ratios of one run, with the same vectors."""
+    everyone = CpuBackend().threads
+    with ThreadPoolExecutor(everyone) as pool:
+        for name in SETS:
+            ratios = []
+            for project in sample(name):
+                genes = random_vectors(project, 500_000 // project.num_tasks)
+                choices = (CpuBackend(), CpuBackend(vectorised=False), CpuBackend(1))
+                vector, shared, single = (A1Decoder(project, backend, Settings()) for backend in choices)
+                scan, shares = partial(scanning_a1, vector.tables), np.array_split(genes, everyone)
+                if scan(genes[:50]).tolist() != vector.decode(genes[:50])[0].tolist():
+                    raise RuntimeError("the plain decoder disagrees")
+                works = [partial(decoder.decode, genes) for decoder in (vector, shared, single)]
+                seconds = interleaved_seconds(
+                    [*works, lambda scan=scan, shares=shares: list(pool.map(scan, shares))], 3
+                )
+                ratios.append([other / seconds[0] for other in seconds[1:]])
+            yield name, *map(geometric_mean, zip(*ratios, strict=True))
+
+
+def searches() -> Rows:
+    projects = [gr.read(files_of("j120-sample")[index]) for index in (0, 15, 35)]
+    for backend in backends():
+        for method in METHODS:
+            row: list[object] = [method, backend.description]
+            for population in (100, 10_000):
+                settings = Settings(method, population=population, max_schedules=20_000 + 8 * population)
+                before = backend.kernel_seconds
+                results = [search(project, settings, backend=backend) for project in projects]
+                seconds = sum(result.seconds for result in results)
+                row += [
+                    sum(r.schedules for r in results) / seconds / 1000,
+                    f"{(backend.kernel_seconds - before) / seconds:.0%}",
+                ]
+            yield row
+
+
+def hard_mutation() -> Rows:
+    times, counts = [], []
+    for project in sample("j120-sample", 12):
+        run = Run(project, Settings("ga1", generations=1), CpuBackend(), None)
+        run.lower_bound, genes = -1, random_vectors(project, 7140)
+
+        def mutate(run: Run = run, genes: np.ndarray = genes) -> None:
+            mutations.hard(run, Individuals(genes[:4].copy(), np.zeros(4, np.int64)))
+
+        mutating, decoding = interleaved_seconds([mutate, partial(run.a1_decoder.decode, genes)], 5)
+        times.append(mutating / 4 / decoding)
+        counts.append(run.budget.schedules / 6 / 4 / 7140)
+    yield "time", fmean(times), max(times)
+    yield "schedules counted", fmean(counts), max(counts)
+
+
+def against_peer(binary: Path, iterations: int) -> Rows:
+    backend, rates = CpuBackend(), []
+    for path in files_of("j120-sample"):
+        peer = rcpspcpu(binary, path, backend.threads, iterations)
+        if (
+            peer.schedules > 1000
+        ):  # it does not search where its first schedule is as long as the critical path
+            rates.append((peer.schedules / peer.seconds, *throughput(gr.read(path), backend, 10_000)))
+    means = [geometric_mean(column) for column in zip(*rates, strict=True)]
+    for name, mean in zip(("RCPSPCpu", "A1", "serial"), means, strict=True):
+        yield name, len(rates), mean / 1000, mean / means[0]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rcpspcpu", type=Path, metavar="BINARY")
+    parser.add_argument("--iterations", type=int, default=200, help="of RCPSPCpu on each file")
+    parser.add_argument("--only", nargs="+", choices=("decoders", "paths", "searches", "hard", "peer"))
+    arguments = parser.parse_args()
+    tables = {
+        "decoders": (
+            "Thousand schedules per second",
+            ("set", "back end", "populations", "A1", "serial"),
+            decoders(),
+        ),
+        "paths": (
+            "A1's speed as a multiple of",
+            ("set", "the shared routine", "one thread", "a plain scan"),
+            paths(),
+        ),
+        "searches": (
+            "Whole searches on j120: thousand schedules per second, and the time spent in kernels",
+            ("method", "back end", "100 individuals", "in kernels", "10,000 individuals", "in kernels"),
+            searches(),
+        ),
+        "hard": (
+            "A hard mutation on j120, as a share of 7,140 decodings",
+            ("in", "mean", "most"),
+            hard_mutation(),
+        ),
+    }
+    if arguments.rcpspcpu:
+        tables["peer"] = (
+            "Geometric means over the files of the j120 sample where RCPSPCpu searches",
+            ("decoder", "files", "thousand per second", "times RCPSPCpu"),
+            against_peer(arguments.rcpspcpu, arguments.iterations),
+        )
+    show_machine()
+    for name, table in tables.items():
+        if name in (arguments.only or tables):
+            show_table(*table)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,89 @@
+"""The CPU back end: NumPy arrays, and routines compiled by numba that run on several threads."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numba
+import numpy as np
+
+from gpu_rcpsp.cpu_fallback import a1_vector, a1_vector_tables, serial_vector
+from gpu_rcpsp.cpu_fallback.compiler import announcing, worker
+from gpu_rcpsp.cpu_fallback.records import aligned_records
+from gpu_rcpsp.kernels import a1, serial
+from gpu_rcpsp.kernels.backend import Backend, Launcher, Routine
+from gpu_rcpsp.kernels.dialect import Array
+
+LAUNCH_SECONDS = 0.04
+SECONDS_WORTH_A_THREAD = 4e-4
+"""Less work than this is done sooner than a thread can be given a share of it."""
+
+
+class CpuBackend(Backend):
+    """The threads run compiled code without the GIL.
+
+    They are Python's own rather than those of numba's `prange`, whose layers abort either after a fork or
+    when two threads call in at once, and whose loops take several times as long to compile.
+    """
+
+    name = "cpu"
+    xp = np
+
+    def __init__(self, threads: int | None = None, *, vectorised: bool = True) -> None:
+        self.threads: int = threads or numba.config.NUMBA_NUM_THREADS
+        self.free_width = self.threads
+        self.description = f"CPU, {self.threads} thread{'s' * (self.threads > 1)}"
+        self.helpers = ThreadPoolExecutor(max(1, self.threads - 1), "gpu-rcpsp")
+        self._vectorised = vectorised
+
+    def upload(self, array: Array) -> Array:
+        return array
+
+    def download(self, array: Array) -> Array:
+        return array
+
+    def matrix(self, rows: int, columns: int, dtype: Any) -> Array:
+        return np.empty((rows, columns), dtype)
+
+    def load(self, routine: Routine, tables: Any, state: Any) -> Launcher:
+        """The one place that picks a vector path."""
+        if self._vectorised and routine is a1.decode and (packed := a1_vector_tables.pack(tables)):
+            return _ThreadLauncher(self, a1_vector.decode, *packed, batch=a1_vector_tables.SLOTS)
+        if self._vectorised and routine is serial.schedule and (planes := serial_vector.pack(tables)):
+            return _ThreadLauncher(self, serial_vector.schedule, *planes, batch=None)
+        return _ThreadLauncher(self, routine, tables, state, batch=None)
+
+
+class _ThreadLauncher(Launcher):
+    """`batch` is the most items that a vector routine takes at once, and None for a routine that takes one."""
+
+    def __init__(self, backend: CpuBackend, routine: Any, tables: Any, state: Any, batch: int | None) -> None:
+        super().__init__(backend, LAUNCH_SECONDS)
+        self._threads, self._helpers = backend.threads, backend.helpers
+        self._worker = worker(routine, batch is not None)
+        self._tables, self._model_state, self._batch = tables, state, batch or 16
+        self._per_thread = threading.local()
+
+    def _prepare(self, job: Any) -> None:
+        with announcing(self._worker.__name__):
+            self._work(job, np.zeros(1, np.int64), 1, 0)
+
+    def _launch(self, job: Any, first: int, last: int) -> int:
+        count = last - first
+        threads = min(self._threads, count)
+        if self._seconds_per_item:
+            threads = min(threads, 1 + int(count * self._seconds_per_item / SECONDS_WORTH_A_THREAD))
+        # Threads claim work as they go, so a slow core or a late start holds nobody up.
+        claim = (np.array([first], np.int64), min(self._batch, -(-count // (3 * threads - 2))), last)
+        helping = [self._helpers.submit(self._work, job, *claim) for _ in range(threads - 1)]
+        self._work(job, *claim)
+        for helper in helping:
+            if not helper.cancel():
+                helper.result()
+        return count
+
+    def _work(self, job: Any, unclaimed: Array, step: int, last: int) -> None:
+        if not hasattr(self._per_thread, "state"):
+            fields = (aligned_records(f.size, f.dtype).reshape(f.shape) for f in self._model_state)
+            self._per_thread.state = type(self._model_state)(*fields)
+        self._worker(self._tables, self._per_thread.state, job, unclaimed, step, last)

@@ -1,0 +1,53 @@
+"""The `doctor` command."""
+
+from typer import Exit
+
+from gpu_rcpsp.backends import gpu_count, open_backend
+from gpu_rcpsp.cli import options, terminal
+from gpu_rcpsp.cpu_fallback.backend import CpuBackend
+from gpu_rcpsp.doctor import comparisons, throughput, versions
+from gpu_rcpsp.errors import BackendError
+from gpu_rcpsp.generator import generate
+from gpu_rcpsp.kernels.backend import Backend
+from gpu_rcpsp.settings import Settings
+
+POPULATIONS = (100, 1_000, 10_000, 100_000, 1_000_000)
+
+
+def doctor(device: options.Device = None) -> None:
+    """Show versions and devices, and check a GPU against the CPU."""
+    cpu, gpus = CpuBackend(), gpu_count()
+    terminal.show_table(("part", "version"), versions(), text_columns=(0, 1))
+    print(f"\n{cpu.description}\nGPUs that the driver sees: {gpus}")
+    try:
+        backend = open_backend(Settings(backend="cuda", device=device))
+    except BackendError as error:
+        if device is not None:
+            raise
+        print(f"CUDA is not available: {error}.\nSearches run on the CPU.")
+        raise Exit(1 if gpus else 0) from None
+
+    print(f"\nComparing {backend.description} with the CPU:")
+    faults = 0
+    for name, fault in comparisons(backend):
+        print(f"  {name}: {'FAULT, ' + fault if fault else 'equal'}", flush=True)
+        faults += fault is not None
+    if faults:
+        raise Exit(1)
+    if backend.name == "cuda":
+        _show_throughput(cpu, backend)
+
+
+def _show_throughput(cpu: Backend, gpu: Backend) -> None:
+    print("\nSchedules per second on a project of 120 tasks:", flush=True)
+    project, rows = generate(120), []
+    for population in POPULATIONS:
+        # The CPU is at full speed long before the largest populations.
+        on_cpu, on_gpu = (
+            throughput(project, cpu, min(population, 100_000)),
+            throughput(project, gpu, population),
+        )
+        rows.append([f"{figure:,.0f}" for figure in (population, on_cpu[0], on_gpu[0], on_cpu[1], on_gpu[1])])
+    terminal.show_table(
+        ("population", "A1, CPU", "A1, GPU", "serial, CPU", "serial, GPU"), rows, text_columns=()
+    )

@@ -1,0 +1,78 @@
+"""Messages, tables and progress bars, in which users' text is never markup."""
+
+import io
+import logging
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from gpu_rcpsp.labels import printable
+
+
+def set_up() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    logger = logging.getLogger("gpu_rcpsp")
+    logger.setLevel(logging.INFO)
+    logger.handlers, logger.propagate = [_Messages()], False
+    warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def show_json(text: str) -> None:
+    """JSON is UTF-8, whatever the terminal's encoding."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode())
+    sys.stdout.flush()
+
+
+def show_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: Iterable[int] = (0,)
+) -> None:
+    """Text is aligned left and figures right. Nothing is wrapped or cut, so that the output can be parsed."""
+    from rich.cells import cell_len
+
+    cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
+    widths, left = [max(map(cell_len, column)) for column in zip(*cells, strict=True)], set(text_columns)
+    for row in cells:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        print(
+            "  ".join(
+                c + g if i in left else g + c for i, (c, g) in enumerate(zip(row, gaps, strict=True))
+            ).rstrip()
+        )
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, str], None] | None]:
+    """Yields a function of the fraction done and a status, or None where standard error is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (progress.BarColumn(), progress.TaskProgressColumn(), progress.TextColumn("{task.description}"))
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("", total=1.0)
+        yield lambda fraction, status: bar.update(task, completed=fraction, description=status)
+
+
+class _Messages(logging.Handler):
+    """Says each message once, however many runs repeat it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._said:
+            self._said.add(message)
+            say(message)

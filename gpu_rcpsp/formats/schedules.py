@@ -1,0 +1,128 @@
+"""Reads a schedule, ours or another solver's, and holds it against its project."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from gpu_rcpsp.errors import located, suggestion
+from gpu_rcpsp.feasibility import verify
+from gpu_rcpsp.formats import json_values, results, sheet
+from gpu_rcpsp.formats.json_values import expect, label
+from gpu_rcpsp.formats.spelt_numbers import NumberStyle
+from gpu_rcpsp.formats.table_columns import IDS, NAMES
+from gpu_rcpsp.formats.text import FilePath, read_text
+from gpu_rcpsp.project import Project
+from gpu_rcpsp.quantities import Exact, exact, plain, whole
+from gpu_rcpsp.units import Assignment, unit_faults
+
+_STARTS = ("start", "start time", "begin")
+_FINISHES = ("finish", "finish time", "end", "end time")
+
+
+@dataclass(frozen=True)
+class _Entry:
+    id: str
+    start: Exact
+    finish: Exact | None
+    units: Assignment | None
+
+
+@dataclass(frozen=True)
+class CheckedSchedule:
+    faults: list[str]
+    """A sentence for each broken constraint and each claim of the file that is not true."""
+    start_times: list[Exact] = field(default_factory=list)
+    """In the project's task order; empty if tasks are missing."""
+    makespan: Exact = 0
+
+
+def check_schedule(project: Project, path: FilePath) -> CheckedSchedule:
+    with located(path):
+        text = read_text(path)
+        entries, claimed = _from_json(text) if text.lstrip().startswith("{") else (_from_csv(text), None)
+
+    known = set(project.ids)
+    # Other solvers list the dummy first and last job of a `.sm` or `.rcp` file.
+    numbered = project.ids == tuple(map(str, range(2, project.num_tasks + 2)))
+    dummies = {"1", str(project.num_tasks + 2)} if numbered else set()
+    uses = Counter(entry.id for entry in entries)
+    strangers = [name for name in uses if name not in known and name not in dummies]
+    faults = [f"task {name} is missing from the schedule" for name in project.ids if name not in uses]
+    faults += [f"task {name} is scheduled {count} times" for name, count in uses.items() if count > 1]
+    faults += [
+        f"the project has no task {name}{suggestion(name, known) if len(strangers) < 10 else ''}"
+        for name in strangers
+    ]
+    if not known <= uses.keys():
+        return CheckedSchedule(faults)
+
+    by_id = {entry.id: entry for entry in entries}
+    ordered = [by_id[name] for name in project.ids]
+    starts = [entry.start for entry in ordered]
+    finishes = [
+        start + ticks * project._tick for start, ticks in zip(starts, project._ticks.tolist(), strict=True)
+    ]
+    faults += verify(project, starts)
+    for entry, finish in zip(ordered, finishes, strict=True):
+        if entry.finish not in (None, finish):
+            faults.append(
+                f"task {entry.id} is said to finish at {plain(entry.finish or 0)}, not {plain(finish)}"
+            )
+    if claimed is not None and claimed != max(finishes):
+        faults.append(f"the makespan is said to be {plain(claimed)}, but is {plain(max(finishes))}")
+    if any(entry.units is not None for entry in ordered):
+        faults += unit_faults(project, starts, [entry.units or {} for entry in ordered])
+    return CheckedSchedule(faults, starts, max(finishes))
+
+
+def _from_json(text: str) -> tuple[list[_Entry], Exact | None]:
+    document = json_values.parse(text, results.FORMAT)
+    entries = []
+    for number, task in enumerate(expect(document.get("tasks"), list, "tasks"), 1):
+        with located(f"task number {number}"):
+            name = label(expect(task, dict, "it").get("id"), "its id")
+            finish = None if task.get("finish") is None else exact(task["finish"], "its finish")
+            units = None
+            if task.get("units") is not None:
+                units = {
+                    resource: [whole(unit, "a unit") for unit in expect(listed, list, f"units of {resource}")]
+                    for resource, listed in expect(task["units"], dict, "units").items()
+                }
+            entries.append(_Entry(name, exact(task.get("start"), "its start"), finish, units))
+    claimed = document.get("makespan")
+    return entries, None if claimed is None else exact(claimed, "the makespan")
+
+
+def _from_csv(text: str) -> list[_Entry]:
+    def find(headings: list[str], names: tuple[str, ...]) -> int | None:
+        return next((headings.index(name) for name in names if name in headings), None)
+
+    def is_header(headings: list[str]) -> bool:
+        return find(headings, IDS + NAMES) is not None and find(headings, _STARTS) is not None
+
+    table = sheet.parse(text, is_header, "an id and a start column")
+    headings = [sheet.heading(cell) for cell in table.header]
+    name, start, finish = (
+        find(headings, IDS + NAMES) or 0,
+        find(headings, _STARTS) or 0,
+        find(headings, _FINISHES),
+    )
+    prefix = results.UNITS_HEADING
+    unit_columns = {
+        cell[len(prefix) :]: c for c, cell in enumerate(table.header) if cell.lower().startswith(prefix)
+    }
+    style = NumberStyle(
+        (cells[c] for _, cells in table.rows for c in (start, finish or start)), table.delimiter
+    )
+    entries = []
+    for place, cells in table.rows:
+        with located(place):
+            units = {
+                resource: [
+                    whole(style.read(word, "a unit"), "a unit") for word in re.findall(r"[^\s,;]+", cells[c])
+                ]
+                for resource, c in unit_columns.items()
+            }
+            ends = style.read(cells[finish], "the finish") if finish is not None and cells[finish] else None
+            entries.append(_Entry(cells[name], style.read(cells[start], "the start"), ends, units or None))
+    return entries

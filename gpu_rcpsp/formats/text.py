@@ -1,0 +1,98 @@
+"""The one place where a file becomes text."""
+
+import codecs
+import os
+import re
+import unicodedata
+import warnings
+
+from gpu_rcpsp import limits
+from gpu_rcpsp.errors import InputError, ReadingWarning
+
+FilePath = str | os.PathLike[str]
+
+_SAVE_AS_CSV = "save the sheet as CSV"
+_NOT_TEXT = {
+    b"PK\x03\x04": f"this is a workbook or a zip archive: {_SAVE_AS_CSV}, or unpack it",
+    b"\xd0\xcf\x11\xe0": f"this is a workbook or an MS Project file: {_SAVE_AS_CSV}",
+    b"\x1f\x8b": "this is a gzip archive: unpack it",
+    b"%PDF-": "this is a PDF document, not a project file",
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_WESTERN = ("cp1252", "mac-roman", "cp850")
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950", "koi8_r"]
+
+
+def read_text(path: FilePath, encoding: str | None = None) -> str:
+    """The file's text with "\\n" for line ends, no byte-order mark, and composed accents."""
+    try:
+        limits.check("a file's size in bytes", os.stat(path).st_size, limits.FILE_BYTES)
+        with open(path, "rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)  # a pipe tells no size
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from None
+    limits.check("a file's size in bytes", len(data), limits.FILE_BYTES)
+    for signature, message in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise InputError(message)
+
+    encoding = encoding or _detect(data, path)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"there is no encoding called {encoding}") from None
+    except UnicodeError as error:
+        raise InputError(f"this is not valid {encoding} text ({error})") from None
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")  # DOS ends a file with Ctrl-Z
+    if "\x00" in text:
+        raise InputError("this is a binary file, not text")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text))
+
+
+def line_at(text: str, position: int) -> str:
+    return f"line {text.count(chr(10), 0, position) + 1}"
+
+
+def _detect(data: bytes, path: FilePath) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Digits and separators make up much of any project file, and in UTF-16 each has a zero byte.
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > len(data[:4096]) // 8 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode("utf-8")
+    except UnicodeError:
+        encoding = _guess_code_page(data)
+        if b"\x00" not in data:
+            message = f"{path} is not Unicode and was read as {encoding}; if names look wrong, set --encoding"
+            warnings.warn(message, ReadingWarning, stacklevel=2)
+        return encoding
+    return "utf-8"
+
+
+def _guess_code_page(data: bytes) -> str:
+    """A wrong guess garbles names, but the same way everywhere, so the schedule is not affected."""
+    if re.search(rb"[\x80-\xff]{4}", data):  # Western words have no such runs of accents
+        from charset_normalizer import from_bytes
+
+        words = b" ".join(re.findall(rb"[^\x00-\x3f]*[\x80-\xff][^\x00-\x3f]*", data[: 2**16]))
+        for match in from_bytes(words, cp_isolation=_OTHER_SCRIPTS):
+            if "\ufffd" not in data.decode(match.encoding, "replace"):
+                return match.encoding
+
+    def oddities(encoding: str) -> tuple[bool, int]:
+        text = data.decode(encoding, "replace")
+        in_words = re.findall(r"(?<=[a-z])[^\x00-\x7f]|[^\x00-\x7f](?=[a-z])", text)
+        return "\ufffd" in text, sum(not (letter.isalpha() or letter in "\xa0\u2019") for letter in in_words)
+
+    return min(_WESTERN, key=oddities)

@@ -1,0 +1,61 @@
+"""The limits of a search, and how much of them is used."""
+
+import math
+import time
+
+from gpu_rcpsp.kernels.backend import Backend
+from gpu_rcpsp.result import StopReason
+from gpu_rcpsp.settings import Settings
+
+
+class Stop(Exception):  # noqa: N818
+    """Ends a search from wherever it is."""
+
+    def __init__(self, reason: StopReason) -> None:
+        self.reason = reason
+
+
+def default_schedules(tasks: int, population: int | None) -> int:
+    """The budget where no limit is given: a second or two of a CPU, and the same result every time."""
+    return max(min(500_000, 60_000_000 // tasks, 2 * 10**10 // tasks**2 + 100), 10 * (population or 0))
+
+
+class Budget:
+    """The clock starts here, and stands still while the back end compiles."""
+
+    def __init__(self, settings: Settings, tasks: int, backend: Backend) -> None:
+        self.time_limit, self.max_generations = settings.time_limit, settings.generations
+        self.max_schedules = settings.max_schedules
+        if self.time_limit is None and self.max_generations is None and self.max_schedules is None:
+            self.max_schedules = default_schedules(tasks, settings.population)
+        self.schedules = self.generations = 0
+        self.held_back = 0
+        """Schedules kept for after the search."""
+        self._backend = backend
+        self._began = time.perf_counter() - backend.compile_seconds
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._backend.compile_seconds - self._began
+
+    @property
+    def fraction(self) -> float:
+        used = (self.seconds, self.generations, self.schedules)
+        limits = (self.time_limit, self.max_generations, self.max_schedules)
+        return min(1.0, max(part / whole if whole else 0.0 for part, whole in zip(used, limits, strict=True)))
+
+    def seconds_left(self) -> float:
+        return math.inf if self.time_limit is None else self.time_limit - self.seconds
+
+    def hold_back_final_pass(self) -> None:
+        """For a search with the serial decoder, whose best list gets a last forward pass.
+
+        With a budget of 1 the search's own only pass goes forward, and the last one merely repeats it.
+        """
+        self.held_back = int(self.max_schedules != 1)
+
+    def affordable(self, items: int, passes: int = 1) -> int:
+        """How many of the items the schedule budget still pays for."""
+        if self.max_schedules is None:
+            return items
+        return min(items, (self.max_schedules - self.held_back - self.schedules) // passes)

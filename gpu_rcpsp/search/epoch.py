@@ -1,0 +1,68 @@
+"""How the hybrid search divides its budget into restarts, and sizes its population to each."""
+
+import math
+
+from gpu_rcpsp import limits
+from gpu_rcpsp.search.run import Run
+
+FIRST_RADIUS = 0.3
+SMALLEST_POPULATION = 8
+POPULATION_BY_GENERATIONS = 100
+_LARGEST_CELLS = 2**25
+_ASSUMED_TASKS_PER_SECOND = 1.5e7
+"""Placed by the serial decoder. Only a first guess, until the search has measured its own speed."""
+
+
+class Epoch:
+    """One run from new start schedules to a converged population."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._budget, tasks = run, run.budget, run.project.num_tasks
+        self._schedules_before, self._fraction_before = run.budget.schedules, run.budget.fraction
+        # A large project takes many generations to improve all its parts, so its search is kept narrower.
+        self._breadth = math.sqrt(min(1.0, 120 / tasks))
+        # Past this many schedules, a new start is worth more than going on.
+        self._longest = max(3_000, tasks**4 // 16, 1_000 * (run.settings.population or 0))
+
+    @property
+    def radius(self) -> float:
+        """Of crowding, in mean distances between start schedules. It is 0 when the epoch or the budget ends."""
+        progress = min(1.0, max(self._spent / self._longest, self._share_of_budget))
+        return FIRST_RADIUS * self._breadth * (1 - progress)
+
+    @property
+    def is_over(self) -> bool:
+        return self._spent >= self._longest
+
+    @property
+    def expected_schedules(self) -> float:
+        budget, estimates = self._budget, [float(self._longest)]
+        if budget.max_schedules is not None:
+            estimates.append(budget.max_schedules - self._schedules_before)
+        if budget.time_limit is not None and self._share_of_budget > 0.1:
+            estimates.append(self._spent / self._share_of_budget)
+        elif budget.time_limit is not None:
+            estimates.append(budget.seconds_left() * _ASSUMED_TASKS_PER_SECOND / self._run.project.num_tasks)
+        return max(0.0, min(estimates))
+
+    @property
+    def population(self) -> int:
+        run, budget = self._run, self._budget
+        if run.settings.population:
+            return run.settings.population
+        # Fitted by experiment: 50 for 50,000 schedules of 120 tasks, and 300 for 500,000.
+        size = max(SMALLEST_POPULATION, round(0.0087 * self.expected_schedules**0.8 * self._breadth))
+        if budget.max_schedules is None and budget.time_limit is None:
+            size = min(size, POPULATION_BY_GENERATIONS)
+        elif budget.max_schedules is None:
+            size = max(size, run.backend.free_width // 4)
+        return min(size, _LARGEST_CELLS // run.project.num_tasks, limits.POPULATION)
+
+    @property
+    def _spent(self) -> int:
+        return self._budget.schedules - self._schedules_before
+
+    @property
+    def _share_of_budget(self) -> float:
+        """Of what was left when the epoch began."""
+        return (self._budget.fraction - self._fraction_before) / max(1e-9, 1 - self._fraction_before)

@@ -1,0 +1,187 @@
+"""A search in progress: the decoders, metered by the budget, and the best schedule so far.
+
+Every method that decodes either does all that it was asked, or raises `Stop`. So the searches themselves have
+no code for running out of schedules or time, or for reaching the lower bound.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gpu_rcpsp.a1_decoder import A1Decoder, Neighbours, Sites
+from gpu_rcpsp.bounds import lower_bound
+from gpu_rcpsp.kernels import a1, breeding, serial
+from gpu_rcpsp.kernels.backend import Backend
+from gpu_rcpsp.kernels.dialect import NEVER, Array
+from gpu_rcpsp.network import Integers
+from gpu_rcpsp.project import Project
+from gpu_rcpsp.randomness import Randomness
+from gpu_rcpsp.result import Progress
+from gpu_rcpsp.search.budget import Budget, Stop
+from gpu_rcpsp.search.individuals import Individuals
+from gpu_rcpsp.serial_decoder import Passes, Scheduled, SerialDecoder
+from gpu_rcpsp.settings import Settings
+
+Callback = Callable[[Progress], object]
+
+PIECE_CELLS = 2**22
+"""Array work is done in pieces of this size, which bounds its memory and the time between looks at the clock.
+It is the same on every back end, because the order of the work decides what a schedule budget pays for."""
+_CHECK_SECONDS_PER_TASK = 2e-6
+
+
+@dataclass(frozen=True)
+class Best:
+    """The best schedule so far, as one of the three things that it can be made from. Times are in ticks."""
+
+    makespan: int = NEVER
+    genes: Array = None
+    activity_list: Array = None
+    start_times: Integers | None = None
+    history: tuple[Progress, ...] = ()
+
+
+class Run:
+    def __init__(
+        self, project: Project, settings: Settings, backend: Backend, callback: Callback | None
+    ) -> None:
+        self.budget = Budget(settings, project.num_tasks, backend)
+        self.project, self.settings, self.backend, self.xp = project, settings, backend, backend.xp
+        self.random = Randomness(self.xp, settings.seed, settings.method)
+        self.lower_bound = lower_bound(project)
+        self.best = Best()
+        self.warm_start: Integers | None = None
+        self._callback = callback
+
+    @cached_property
+    def a1_decoder(self) -> A1Decoder:
+        return A1Decoder(self.project, self.backend, self.settings)
+
+    @cached_property
+    def serial_decoder(self) -> SerialDecoder:
+        return SerialDecoder(self.project, self.backend)
+
+    def start_from(self, start_times: Integers) -> None:
+        self.warm_start = start_times
+        self._improve(Best(int((start_times + self.project._ticks).max()), start_times=start_times))
+
+    def generations(self) -> Iterator[None]:
+        """Loop over this once the start population stands."""
+        while True:
+            if self._callback and self._callback(self.progress(self.best.makespan)):
+                raise Stop("callback")
+            if self.budget.generations == self.budget.max_generations:
+                raise Stop("generations")
+            yield
+            self.budget.generations += 1
+
+    def pieces(self, count: int, width: int) -> Iterator[slice]:
+        step = max(1, PIECE_CELLS // width)
+        for first in range(0, count, step):
+            if self.best.history and self._seconds_left() < 0:
+                raise Stop("time")
+            yield slice(first, min(first + step, count))
+
+    def new_individuals(self, count: int) -> Individuals:
+        return Individuals(self.a1_decoder.new_vectors(count), self.xp.empty(count, dtype=np.int64))
+
+    def gather(self, source: Individuals, rows: Array, target: Individuals) -> None:
+        for piece in self.pieces(len(rows), self.a1_decoder.length):
+            target.genes[piece] = source.genes.take(rows[piece], axis=0)
+        target.makespans[...] = source.makespans.take(rows)
+
+    def decode(self, genes: Array, keep: int = a1.NOTHING) -> tuple[Array, Array]:
+        makespans, records = self.a1_decoder.decode(
+            genes[: self._affordable(len(genes))], keep, self._seconds_left
+        )
+        self._account(makespans, len(makespans), lambda row: Best(genes=genes[row].copy()))
+        return self._whole(makespans, len(genes)), records
+
+    def decode_neighbours(self, batch: Neighbours, keep: int = a1.NOTHING) -> tuple[Array, Array]:
+        count = self._affordable(len(batch.site))
+        makespans, records = self.a1_decoder.decode_neighbours(batch, count, keep, self._seconds_left)
+        self._account(makespans, len(makespans), lambda row: Best(genes=batch.vector(row)))
+        return self._whole(makespans, len(batch.site)), records
+
+    def probe(self, sites: Sites, first_rule: Array, rules: int) -> Array:
+        return self._whole(
+            self.a1_decoder.probe(sites, first_rule, rules, self._seconds_left), len(sites.row)
+        )
+
+    def plan_swaps(self, genes: Array, outcomes: Array, sites: slice) -> Array:
+        return self._whole(
+            self.a1_decoder.plan_swaps(genes, outcomes, sites, self._seconds_left), sites.stop - sites.start
+        )
+
+    def breed(self, job: breeding.Breeding) -> Array:
+        return self._whole(self.serial_decoder.breed(job, self._seconds_left), len(job.lists))
+
+    def latest_starts(self, durations: Array) -> Array:
+        return self._whole(self.serial_decoder.latest_starts(durations, self._seconds_left), len(durations))
+
+    def find_crowded(self, sketches: Array, radius: int) -> Array:
+        return self._whole(
+            self.serial_decoder.find_crowded(sketches, radius, self._seconds_left), len(sketches)
+        )
+
+    def schedule(self, lists: Array, direction: Array, passes: Passes) -> Scheduled:
+        """With the traits."""
+        parts, done = [], 0
+        while done < len(lists):
+            # Only as many as are paid for if each takes all its passes; the very last take fewer.
+            most = self._affordable(passes.most)
+            batch = slice(done, done + self.budget.affordable(len(lists) - done, most))
+            parts.append(
+                self._schedule(lists[batch], direction[batch], Passes(min(passes.least, most), most))
+            )
+            done = batch.stop
+        return parts[0] if len(parts) == 1 else Scheduled(*map(self.xp.concatenate, zip(*parts, strict=True)))
+
+    def _schedule(self, lists: Array, direction: Array, passes: Passes) -> Scheduled:
+        made = self.serial_decoder.schedule(lists, direction, passes, serial.TRAITS, self._seconds_left)
+        forward_lists = made.own_lists[:, : self.project.num_tasks]
+        self._account(
+            made.makespans, int(made.passes.sum()), lambda row: Best(activity_list=forward_lists[row].copy())
+        )
+        self._whole(made.makespans, len(lists))
+        return made
+
+    def _affordable(self, count: int) -> int:
+        if count and self.budget.affordable(count) <= 0:
+            raise Stop("schedules")
+        return self.budget.affordable(count)
+
+    def _whole(self, rows: Array, wanted: int) -> Array:
+        if len(rows) < wanted:
+            raise Stop("time" if self.budget.affordable(1) > 0 else "schedules")
+        return rows
+
+    def _account(self, makespans: Array, passes: int, best_at: Callable[[int], Best]) -> None:
+        self.budget.schedules += passes
+        if len(makespans) and (shortest := int(makespans.min())) < self.best.makespan:
+            self._improve(replace(best_at(int(makespans.argmin())), makespan=shortest))
+
+    def _improve(self, best: Best) -> None:
+        # One assignment, so that Ctrl-C finds either the old best or the new one.
+        self.best = replace(best, history=(*self.best.history, self.progress(best.makespan)))
+        if best.makespan <= self.lower_bound:
+            raise Stop("optimal")
+
+    def progress(self, makespan: int) -> Progress:
+        budget = self.budget
+        return Progress(
+            budget.generations,
+            budget.schedules,
+            budget.seconds,
+            self.project._in_units(makespan),
+            budget.fraction,
+        )
+
+    def _seconds_left(self) -> float:
+        """Less what it takes to rebuild and check the best schedule."""
+        rebuilding = self.a1_decoder.launch_seconds if self.best.genes is not None else 0.0
+        if self.best.activity_list is not None:
+            rebuilding = self.serial_decoder.launch_seconds / 2
+        return self.budget.seconds_left() - rebuilding - _CHECK_SECONDS_PER_TASK * self.project.num_tasks

@@ -1,0 +1,80 @@
+"""What a study consists of: instance files, and the runs to make on each."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.project import Project
+from gpu_rcpsp.settings import Settings
+
+_SUFFIXES = {".sm", ".rcp", ".dzn", ".json", ".csv", ".tsv", ".txt", ".mm", ".sch"}
+Key = tuple[str, str, str, str]
+"""Set, file name, method and seed."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One run. It carries its project, so a worker needs no access to the file."""
+
+    path: Path
+    project: Project
+    settings: Settings
+
+    @property
+    def key(self) -> Key:
+        return set_name(self.path), self.path.name, self.settings.method, str(self.settings.seed)
+
+
+def set_name(path: Path) -> str:
+    return path.absolute().parent.name
+
+
+def instance_files(paths: Iterable[Path], excluded: Iterable[Path]) -> list[Path]:
+    """The files, and those in the folders at any depth, each once."""
+    outputs = [path.resolve() for path in excluded]
+    found: dict[tuple[str, str], Path] = {}
+    for file in (file for path in paths for file in _files(path)):
+        if not any(file.resolve().is_relative_to(output) for output in outputs):
+            first = found.setdefault((set_name(file), file.name), file)
+            if first.resolve() != file.resolve():
+                raise InputError(f"{first} and {file} would have the same set and name in the results")
+    if not found:
+        raise InputError("found no instance files")
+    return list(found.values())
+
+
+def digest(project: Project) -> str:
+    """Changes when the problem does, whatever the file's format."""
+    numbers = [array.tolist() for array in (project.durations, project.demands, project.capacities)]
+    return hashlib.blake2b(json.dumps([*numbers, project.successors]).encode(), digest_size=8).hexdigest()
+
+
+def comparable_settings(settings: Settings) -> str:
+    """The settings, other than method and seed, that results depend on. Defaults are left out."""
+    names = ["population", "generations", "max_schedules", "time_limit", "mutation_shares", "window"]
+    if settings.time_limit is not None:  # only then does speed change a result
+        names += ["backend", "threads"]
+    chosen = {
+        name: getattr(settings, name) for name in names if getattr(settings, name) != getattr(Settings, name)
+    }
+    if settings.extra_rules:
+        chosen["extra_rules"] = hashlib.blake2b(
+            repr(settings.extra_rules).encode(), digest_size=8
+        ).hexdigest()
+    return " ".join(f"{name}={value}" for name, value in chosen.items()) or "defaults"
+
+
+def _files(path: Path) -> Iterator[Path]:
+    if not path.is_dir():
+        yield path.resolve() if ".." in path.parts else path
+        return
+    # As people count: j301_2 before j301_10.
+    for entry in sorted(
+        path.resolve().iterdir(), key=lambda e: re.sub(r"\d+", lambda n: n[0].zfill(12), e.name)
+    ):
+        if not entry.name.startswith(".") and (entry.is_dir() or entry.suffix.lower() in _SUFFIXES):
+            yield from _files(entry) if not (entry.is_dir() and entry.is_symlink()) else ()

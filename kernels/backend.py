@@ -1,0 +1,118 @@
+"""What the searches need from a back end, and the splitting of work into short launches."""
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any
+
+from gpu_rcpsp.kernels.dialect import Array
+
+Routine = Callable[[Any, Any, Any, int], None]
+"""`routine(tables, state, job, item)` works out one item of a job."""
+Clock = Callable[[], float]
+"""Tells the seconds left."""
+
+
+def no_deadline() -> float:
+    return math.inf
+
+
+class UnavailableError(RuntimeError):
+    """A back end cannot start, or its device has run out of memory."""
+
+
+class Backend(ABC):
+    """An array module, and a way to run routines on its arrays."""
+
+    name: str
+    description: str
+    xp: Any
+    """NumPy or CuPy."""
+    free_width = 1
+    """A batch of up to this many items takes no longer than one item does."""
+    compile_seconds = 0.0
+    """Spent compiling kernels or loading them from the disk cache."""
+    kernel_seconds = 0.0
+
+    @abstractmethod
+    def upload(self, array: Array) -> Array: ...
+
+    @abstractmethod
+    def download(self, array: Array) -> Array: ...
+
+    @abstractmethod
+    def matrix(self, rows: int, columns: int, dtype: Any) -> Array:
+        """An uninitialised array with a row per individual, laid out as the kernels read it best."""
+
+    @abstractmethod
+    def load(self, routine: Routine, tables: Any, state: Any) -> "Launcher":
+        """Bind a routine to host `tables`. `state` is a model of one individual's working memory."""
+
+    def active(self) -> AbstractContextManager[None]:
+        """All array work and all launches happen inside this."""
+        return nullcontext()
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.compile_seconds += time.perf_counter() - began
+
+
+class Launcher(ABC):
+    """Runs a routine over a job in launches of bounded length.
+
+    Short launches keep a time limit, let Ctrl-C through, and stay under a display GPU's watchdog. The first
+    one is as small as makes sense, and later ones grow by what was measured.
+    """
+
+    def __init__(self, backend: Backend, launch_seconds: float) -> None:
+        self._backend = backend
+        self._smallest = backend.free_width
+        self._launch_seconds = launch_seconds
+        self._largest_tried = 0
+        self._seconds_per_item = 0.0
+        self._prepared = False
+
+    @property
+    def shortest_seconds(self) -> float:
+        """About how long the smallest launch takes."""
+        return self._smallest * self._seconds_per_item
+
+    def __call__(self, job: Any, count: int, seconds_left: Clock = no_deadline) -> int:
+        """Work out the items before `count`. Returns how many were done before time ran out."""
+        if count and not self._prepared:
+            with self._backend.compiling():
+                self._prepare(job)
+            self._prepared = True
+        done = 0
+        while done < count:
+            size = self._smallest
+            if self._largest_tried:
+                left = seconds_left()
+                if left < self.shortest_seconds:
+                    break
+                affordable = int(min(left, self._launch_seconds) / self._seconds_per_item)
+                size = max(size, min(affordable, 8 * self._largest_tried))
+            began = time.perf_counter()
+            size = self._launch(job, done, min(done + size, count))
+            took = time.perf_counter() - began
+            self._backend.kernel_seconds += took
+            # A launch far smaller than the others measures overhead, not the cost of an item.
+            if 8 * size >= self._largest_tried or took > self._launch_seconds:
+                self._seconds_per_item = max(took / max(size, self._smallest), 1e-10)
+            self._largest_tried = max(self._largest_tried, size)
+            done += size
+        return done
+
+    @abstractmethod
+    def _prepare(self, job: Any) -> None:
+        """Compile for jobs of this type."""
+
+    @abstractmethod
+    def _launch(self, job: Any, first: int, last: int) -> int:
+        """Work out items from `first` on, at most up to `last`, and wait. Returns how many."""

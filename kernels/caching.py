@@ -1,0 +1,25 @@
+"""Keys for numba's disk cache."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+
+@cache
+def fingerprint(caller_file: str) -> int:
+    """A non-zero hash of the sources here and beside `caller_file`, for a compiled function's closure.
+
+    numba keys its cache by the outermost function's file and closure alone. Without this, it would go on
+    using old code after a routine has changed.
+    """
+    digest = hashlib.blake2b(digest_size=3)
+    for folder in (Path(__file__).parent, Path(caller_file).parent):
+        for source in sorted(folder.glob("*.py")):
+            digest.update(source.read_bytes())
+    return 1 + int.from_bytes(digest.digest())
+
+
+def routine_name(routine: Callable[..., None]) -> str:
+    """Functions made from one template need names of their own, or they would share cache files."""
+    return f"{routine.__module__.rpartition('.')[2]}_{routine.__name__}"

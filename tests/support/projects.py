@@ -1,0 +1,74 @@
+"""Projects and runs for tests."""
+
+import random
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+import gpu_rcpsp as gr
+from gpu_rcpsp.cpu_fallback.backend import CpuBackend
+from gpu_rcpsp.features import features
+from gpu_rcpsp.search.run import Run
+from gpu_rcpsp.settings import Settings
+from support.reference import Reference
+
+ROOT = Path(__file__).parents[2]
+CASES = ROOT / "tests" / "cases"
+
+
+def awkward(seed, tasks, resources=3, longest=9, largest=7, zero_share=0.15, density=1.2):
+    """A random project with tasks out of precedence order, zero durations and many ties."""
+    draw = random.Random(seed)
+    order = draw.sample(range(tasks), tasks)
+    successors = [[] for _ in order]
+    for _ in range(int(density * tasks) if tasks > 1 else 0):
+        first, second = sorted(draw.sample(range(tasks), 2))
+        successors[order[first]].append(order[second])
+    durations = [0 if draw.random() < zero_share else draw.randint(1, longest) for _ in order]
+    demands = [[draw.choice([0, draw.randint(0, largest)]) for _ in range(resources)] for _ in order]
+    capacities = [largest + draw.randint(0, largest) for _ in range(resources)]
+    return gr.Project(durations, demands, capacities, successors)
+
+
+def projects(tasks, resources=(0, 1, 3, 4), longest=(1, 9, 40), largest=(0, 1, 7, 100)):
+    options = (
+        st.sampled_from(choices) for choices in (tasks, resources, longest, largest, (0, 0.2), (0, 0.5, 2, 6))
+    )
+    return st.builds(awkward, st.integers(0, 10**6), *options)
+
+
+def reference_of(project, seed=0):
+    return Reference(project, features(project, seed, CpuBackend()).random.numerators.tolist())
+
+
+def random_order(project, seed):
+    """An activity list."""
+    draw, order, reference = random.Random(seed), [], Reference(project)
+    while len(order) < project.num_tasks:
+        placed = set(order)
+        order.append(
+            draw.choice(
+                [i for i in reference.tasks if i not in placed and reference.predecessors[i] <= placed]
+            )
+        )
+    return order
+
+
+def endless_run(project, backend, **settings):
+    """A run that no limit and no lower bound stops."""
+    run = Run(project, Settings(**{"method": "ga1", "generations": 10**9} | settings), backend, None)
+    run.lower_bound = -1
+    return run
+
+
+def individuals(run, vectors):
+    made = run.new_individuals(len(vectors))
+    made.genes[...] = run.backend.upload(vectors)
+    made.makespans[...] = run.a1_decoder.decode(made.genes)[0]
+    return made
+
+
+def outcome(result):
+    """What has to be the same for the same seed."""
+    genes = None if result.rule_vector is None else result.rule_vector.tolist()
+    return result.start_times.tolist(), genes, result.schedules, result.generations

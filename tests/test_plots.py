@@ -1,0 +1,49 @@
+import pytest
+from matplotlib.figure import Figure
+
+import gpu_rcpsp as gr
+from support.projects import CASES
+
+
+@pytest.fixture(scope="module")
+def result():
+    return gr.solve(gr.read(CASES / "half-units.csv"), backend="cpu", max_schedules=2000)
+
+
+def bars(ax):
+    """(lane's label, start, finish)"""
+    labels = [label.get_text() for label in ax.get_yticklabels()]
+    boxes = (path.get_extents() for path in ax.collections[0].get_paths())
+    return sorted((labels[round(box.y0 + 0.4)], box.x0, box.x1) for box in boxes)
+
+
+def test_a_lane_per_task(result):
+    ax = Figure().subplots()
+    assert gr.plot_gantt(result, ax) is ax
+    assert bars(ax) == sorted(zip(result.project.ids, result.start_times, result.finish_times, strict=True))
+
+
+def test_a_lane_per_unit(result):
+    assigned = gr.assign_units(result.project, result.start_times)
+    assert bars(gr.plot_gantt(result, Figure().subplots(), units=True)) == sorted(
+        (f"{resource} {unit}", start, finish)
+        for own, start, finish in zip(assigned, result.start_times, result.finish_times, strict=True)
+        for resource, units in own.items()
+        for unit in units
+    )
+
+
+def test_use_against_capacity_and_convergence(result):
+    ax = gr.plot_resource(result, "robot", Figure().subplots())
+    assert (ax.collections[0].get_paths()[0].get_extents().y1, list(ax.lines[0].get_ydata())) == (2, [2, 2])
+    steps, bound = gr.plot_convergence(result, Figure().subplots()).lines
+    assert (steps.get_ydata()[-1], bound.get_ydata()[0]) == (result.makespan, result.lower_bound)
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")])
+def test_files(tmp_path, suffix, start):
+    nothing_to_do = gr.Project([0, 0], [], [], [[1], []])
+    gr.solve(
+        nothing_to_do, backend="cpu", gantt=tmp_path / f"a.{suffix}", convergence=tmp_path / f"b.{suffix}"
+    )
+    assert [path.read_bytes()[: len(start)] for path in tmp_path.iterdir()] == [start] * 2

@@ -1,0 +1,115 @@
+import unicodedata
+
+import pytest
+
+import gpu_rcpsp as gr
+from support.projects import CASES
+
+CLEAN = 'id,duration,predecessors,crew\ncapacity,,,2\n1,3,,1\n2,4,1,\n3,2,"1,2",2\n'
+HEAD = "id,duration,predecessors,crew\ncapacity,,,2\n1,3,,1\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def reader(content, **options):
+        (tmp_path / "tasks.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+        return gr.read(tmp_path / "tasks.csv", **options)
+
+    return reader
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'sep=;\n"A "title; 2"\n\n;;;\nID;Duration (days);Predecessors;crew;\nCapacity;;;2;\n1;3;-;1\n;;;\n2;4,0;1.0;0\n3;2;1,2;2\n',
+        "crew\tDepends on\tDur\tTask ID\n1\tnone\t3 days\t1\n\t1FS\t4 days?\t2\n2\t1 FS+0d; 2fs\t2 day\t3\n2\t\t\tcapacity",
+        'id,"duration\n(h)",predecesors,crew,cost,notes\n1,3,,1,100,x\n2,4,1,,200,\n3,2,1 2,2,50,"a\nb"\ncapacity,,,2\n# done',
+        ",id,duration,successors,crew,Lag,Mode\n0,capacity,,,2.0\n1,1,3.0,2;3,1.0,0,1\n2,2,4.0,3,NaN,0,1\n3,3,2.0,,2.0,,1\n",
+    ],
+    ids=["a title and semicolons", "any order and MS Project's links", "extra columns", "a data frame"],
+)
+def test_tables_as_people_save_them_equal_a_clean_one(read, text):
+    assert read(text) == read(CLEAN)
+
+
+def test_a_row_of_totals_is_no_task(read):
+    with pytest.warns(gr.ReadingWarning, match="line 6 sums up"):
+        assert read(CLEAN + "Total,9,,3\n") == read(CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("piñón", "cp1252"),
+        ("piñón", "mac-roman"),
+        ("piñón", "cp850"),
+        ("сварка корпуса", "cp1251"),
+        ("ねじを締める", "cp932"),
+    ],
+)
+def test_legacy_code_pages_are_guessed_aloud_or_given(read, name, encoding):
+    content = f"id,duration,predecessors\n{name},1,\nb,2,{name}\n".encode(encoding)
+    with pytest.warns(gr.ReadingWarning, match="--encoding"):
+        assert read(content).ids == (name, "b")
+    assert read(content, encoding=encoding).successors == ((1,), ())
+
+
+def test_accents_match_however_they_are_composed(read):
+    text = (CASES / "clean.csv").read_text(encoding="utf-8")
+    assert read(text.replace("piñón", unicodedata.normalize("NFD", "piñón"), 1)) == read(text)
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "cells", "durations"),
+    [
+        (";", ["1,250", "2"], [1.25, 2]),
+        (";", ["1.250", "2,5"], [1250, 2.5]),
+        (";", ["1.250", "2.5"], [1.25, 2.5]),
+        (";", ["1 250,5", "1.250.000"], [1250.5, 1_250_000]),
+        (",", ["1.250", '"1,250.5"'], [1.25, 1250.5]),
+        (",", ['"0,125"', "1e2"], [0.125, 100]),
+    ],
+)
+def test_decimal_and_thousands_marks(read, delimiter, cells, durations):
+    rows = [("id", "duration"), *zip("ab", cells, strict=True)]
+    assert read("\n".join(map(delimiter.join, rows))).durations.tolist() == durations
+
+
+def test_capacities_can_be_supplied_and_columns_left_out(read):
+    assert gr.read(CASES / "no-capacity.csv", capacity={"Crane": 3}).capacities.tolist() == [3]
+    assert gr.read(CASES / "over-capacity.csv", capacity={"crane": 2}).capacities.tolist() == [2]
+    assert gr.read(CASES / "no-capacity.csv", ignore_columns=["crane"]).resources == ()
+    assert gr.read(CASES / "numbered.csv").names == ("Cut", "Drill", "Paint")
+    with pytest.raises(gr.InputError, match="no column krew; did you mean crew"):
+        read(CLEAN, capacity={"krew": 1})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (HEAD + "2,4,1SS,1", "line 4, task 2: 1SS is a start-to-start link"),
+        (HEAD + "2,4,1FS-2 days,1", "has a lag"),
+        (HEAD + '2,4,"1FS+0,5",1', "task 2: .*(lag|no task 5)"),
+        (HEAD + "weld,4,,1\n3,1,wedl,1", "line 5, task 3: there is no task wedl; did you mean weld"),
+        (HEAD + "1,4,,2", "line 4: the id 1 is already used on line 3"),
+        (HEAD + ",4,,2", "line 4: the task has no id"),
+        (HEAD + "2,,,2", "line 4: the duration of 2 is blank"),
+        (HEAD + "2,1:30,,2", "'1:30', but must be a number"),
+        (HEAD + '2,"1,500",,2', "ambiguous: write 1500 or 1,5000"),
+        (HEAD + "2,4 h,,1\n3,1 day,,1", "line 5: .* use one unit"),
+        (HEAD + "2,4,,0.5", "line 4: the demand of 2 on crew is 0.5"),
+        (HEAD + "2,4,1,3,1", "line 4: '1' is outside the header's 4 columns"),
+        (HEAD + '2,4,"1,1\n3,1,,1', "line 4: a quote is never closed"),
+        (HEAD + "capacity,,,3", "a second row of capacities"),
+        ("id,duration,crew,crane\ncapacity,,2,\na,1,1,1", "the resource crane has no capacity"),
+        ("id,duration,predecessors,lag\na,1,,\nb,1,a,2", "line 3: the column lag has 2, but lags"),
+        ("id,duration,mode\na,1,1\nb,1,2", "several modes"),
+        ("id,duration,follows\na,1,\nb,1,a", "the column follows lists tasks"),
+        ("id,duration,predecessor 1,predecessor 2\na,1,,", "several columns look like predecessors"),
+        ("a,3,,1\nb,4,a,1", "no header row with an id and a duration column"),
+    ],
+    ids=lambda value: value[-25:],
+)
+def test_what_cannot_be_modelled_or_read_is_named(read, text, message):
+    with pytest.raises(gr.InputError, match=message):
+        read(text)
