@@ -31,15 +31,11 @@ def data_folder() -> Path:
 
 
 def files_of(name: str) -> list[Path]:
-    return sorted(
-        data_folder().glob(SETS[name]), key=lambda path: list(map(int, re.findall(r"\d+", path.stem)))
-    )
+    return sorted(data_folder().glob(SETS[name]), key=lambda path: list(map(int, re.findall(r"\d+", path.stem))))
 
 
 def spread(files: Sequence[Path], count: int) -> list[Path]:
-    return (
-        [files[index * len(files) // count] for index in range(count)] if count < len(files) else list(files)
-    )
+    return [files[index * len(files) // count] for index in range(count)] if count < len(files) else list(files)
 
 
 def backends() -> list[Backend]:
@@ -70,8 +66,6 @@ def show_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object
     """As Markdown, a row as soon as it is measured."""
     print(f"{title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
     for row in rows:
-        cells = (
-            f"{cell:,.{0 if cell >= 100 else 2}f}" if isinstance(cell, float) else str(cell) for cell in row
-        )
+        cells = (f"{cell:,.{0 if cell >= 100 else 2}f}" if isinstance(cell, float) else str(cell) for cell in row)
         print(f"| {' | '.join(cells)} |", flush=True)
     print()

@@ -31,27 +31,20 @@ def instances() -> Iterator[tuple[str, gr.Project]]:
 def best_without_waiting(project: gr.Project) -> int:
     """The shortest schedule that A1 could build if it were free to choose any task of Z, by enumeration."""
     durations, demands = project.durations.tolist(), project.demands
-    before = [
-        frozenset(i for i, row in enumerate(project.successors) if task in row)
-        for task in range(len(durations))
-    ]
+    before = [frozenset(i for i, row in enumerate(project.successors) if task in row) for task in range(len(durations))]
 
     @cache
     def time_to_go(done: frozenset[int], running: frozenset[tuple[int, int]]) -> int:
         busy = [task for task, _ in running]
         fits = (demands <= project.capacities - demands[busy].sum(axis=0)).all(axis=1)
-        ready = [
-            t for t in np.flatnonzero(fits).tolist() if t not in done and t not in busy and before[t] <= done
-        ]
+        ready = [t for t in np.flatnonzero(fits).tolist() if t not in done and t not in busy and before[t] <= done]
         if ready:
             return min(time_to_go(done, running | {(task, durations[task])}) for task in ready)
         if not running:
             return 0
         step = min(left for _, left in running)
         finished = {task for task, left in running if left == step}
-        return step + time_to_go(
-            done | finished, frozenset((t, left - step) for t, left in running if left > step)
-        )
+        return step + time_to_go(done | finished, frozenset((t, left - step) for t, left in running if left > step))
 
     return time_to_go(frozenset(), frozenset())
 
@@ -69,9 +62,7 @@ def proved_optimum(project: gr.Project) -> int:
 
 
 def searching(method: str) -> Callable[[gr.Project], float]:
-    return lambda project: (
-        gr.solve(project, method, backend="cpu", seed=1, max_schedules=SCHEDULES[method]).makespan
-    )
+    return lambda project: gr.solve(project, method, backend="cpu", seed=1, max_schedules=SCHEDULES[method]).makespan
 
 
 def main() -> None:
@@ -79,9 +70,7 @@ def main() -> None:
     names, projects = zip(*instances(), strict=True)
     solvers = {"CP-SAT, with proof": proved_optimum, "best single rule": best_single_rule}
     solvers |= {f"{method}, {budget:,} schedules": searching(method) for method, budget in SCHEDULES.items()}
-    solvers["the default search, with no limit given"] = lambda project: (
-        gr.solve(project, backend="cpu").makespan
-    )
+    solvers["the default search, with no limit given"] = lambda project: gr.solve(project, backend="cpu").makespan
     solvers["the best schedule that A1 can build"] = best_without_waiting
     makespans: list[np.ndarray] = []
 

@@ -62,9 +62,7 @@ def rows(arguments: argparse.Namespace) -> Iterator[Sequence[object]]:
         known = [bounds.get(path.stem.lower()) if path else None for path, _ in cases]
         for solver in arguments.solvers:
             results = [solve(solver, *case, arguments) for case in cases]
-            solved = [
-                (r.makespan, p, k) for r, (_, p), k in zip(results, cases, known, strict=True) if r.makespan
-            ]
+            solved = [(r.makespan, p, k) for r, (_, p), k in zip(results, cases, known, strict=True) if r.makespan]
             best = [(makespan, k.upper) for makespan, _, k in solved if k and k.upper]
             yield (
                 *(name, solver, f"{len(solved)} of {len(cases)}"),
@@ -90,9 +88,7 @@ def main() -> None:
     parser.add_argument("--schedules", type=int)
     parser.add_argument("--cp-sat-seconds", type=float, default=10)
     parser.add_argument("--rcpspcpu", type=Path, metavar="BINARY")
-    parser.add_argument(
-        "--files", type=int, default=10**6, help="at most this many of each set, evenly spread"
-    )
+    parser.add_argument("--files", type=int, default=10**6, help="at most this many of each set, evenly spread")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     show_machine()

@@ -51,9 +51,7 @@ def processes() -> Rows:
     yield "ga1 on j120, 1,000,000 individuals, one generation", *measured((*solve, medium, *million))
     with tempfile.TemporaryDirectory() as folder:
         gr.write(gr.generate(20_000), path := Path(folder) / "large.sm")
-        code = (
-            f"import gpu_rcpsp as gr; gr.Evaluator(gr.read({str(path)!r}), 'cpu').makespans([[96] * 20000])"
-        )
+        code = f"import gpu_rcpsp as gr; gr.Evaluator(gr.read({str(path)!r}), 'cpu').makespans([[96] * 20000])"
         measured(("-c", code))
         yield "20,000 tasks read and decoded once", *measured(("-c", code))
 
@@ -71,17 +69,13 @@ def mean_candidates(project: gr.Project, starts: np.ndarray) -> float:
 
 def growth() -> Rows:
     for shape, depth in (("narrow", lambda tasks: tasks // 20), ("wide", lambda tasks: 10)):
-        projects = [
-            gr.generate(tasks, depth=depth(tasks), resource_strength=0.1) for tasks in (1_000, 10_000)
-        ]
+        projects = [gr.generate(tasks, depth=depth(tasks), resource_strength=0.1) for tasks in (1_000, 10_000)]
         evaluators = [gr.Evaluator(project, "cpu", threads=1) for project in projects]
         for name, low, high in (("all", 1, 100), ("99", 99, 99), ("100", 100, 100)):
             vectors = [np.random.default_rng(0).integers(low, high + 1, (2, p.num_tasks)) for p in projects]
             works = [partial(e.start_times, genes) for e, genes in zip(evaluators, vectors, strict=True)]
             small, large = interleaved_seconds(works, 5)
-            sizes = [
-                mean_candidates(project, work()[0]) for project, work in zip(projects, works, strict=True)
-            ]
+            sizes = [mean_candidates(project, work()[0]) for project, work in zip(projects, works, strict=True)]
             yield shape, name, f"{sizes[0]:.0f} to {sizes[1]:.0f}", 10 * sizes[1] / sizes[0], large / small
 
 
@@ -99,9 +93,7 @@ def time_limits() -> Rows:
             gr.solve(project, method, backend="cpu", max_schedules=150)  # compiles
             began = time.perf_counter()
             result = gr.solve(project, method, backend="cpu", time_limit=2, population=population)
-            row.append(
-                f"{time.perf_counter() - began:.2f}{'' if result.stopped_by == 'time' else ', optimal'}"
-            )
+            row.append(f"{time.perf_counter() - began:.2f}{'' if result.stopped_by == 'time' else ', optimal'}")
         yield tasks, population or "default", *row
 
 

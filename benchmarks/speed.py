@@ -106,9 +106,7 @@ def against_peer(binary: Path, iterations: int) -> Rows:
     backend, rates = CpuBackend(), []
     for path in files_of("j120-sample"):
         peer = rcpspcpu(binary, path, backend.threads, iterations)
-        if (
-            peer.schedules > 1000
-        ):  # it does not search where its first schedule is as long as the critical path
+        if peer.schedules > 1000:  # it does not search where its first schedule is as long as the critical path
             rates.append((peer.schedules / peer.seconds, *throughput(gr.read(path), backend, 10_000)))
     means = [geometric_mean(column) for column in zip(*rates, strict=True)]
     for name, mean in zip(("RCPSPCpu", "A1", "serial"), means, strict=True):

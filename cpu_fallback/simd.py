@@ -69,9 +69,7 @@ def _lane_flags(context: Any, builder: Any, bits: Any, lanes: int) -> Any:
     # Without mask registers LLVM may expand that cast bit by bit. Give each lane its byte and test its bit.
     byte = ir.IntType(8)
     packed = builder.bitcast(bits, ir.VectorType(byte, lanes // 8))
-    spread = builder.shuffle_vector(
-        packed, packed, ir.VectorType(_INT32, lanes)([lane // 8 for lane in range(lanes)])
-    )
+    spread = builder.shuffle_vector(packed, packed, ir.VectorType(_INT32, lanes)([lane // 8 for lane in range(lanes)]))
     own_bit = ir.VectorType(byte, lanes)([1 << lane % 8 for lane in range(lanes)])
     return builder.icmp_unsigned("==", builder.and_(spread, own_bit), own_bit)
 

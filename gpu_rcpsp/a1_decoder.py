@@ -73,14 +73,10 @@ class A1Decoder:
         batch = (genes, a1.VECTOR, nothing, nothing, nothing, self._unused)
         return self._run(batch, len(genes), keep, clock)
 
-    def decode_neighbours(
-        self, batch: Neighbours, count: int, keep: int, clock: Clock
-    ) -> tuple[Array, Array]:
+    def decode_neighbours(self, batch: Neighbours, count: int, keep: int, clock: Clock) -> tuple[Array, Array]:
         """The same for the first `count` neighbours, each resumed from its site."""
         sites, packed = batch.sites, batch.site << TASK_BITS | batch.change
-        return self._run(
-            (sites.genes, batch.kind, packed, sites.row, sites.gene, sites.logs), count, keep, clock
-        )
+        return self._run((sites.genes, batch.kind, packed, sites.row, sites.gene, sites.logs), count, keep, clock)
 
     def probe(self, sites: Sites, first_rule: Array, rules: int, clock: Clock) -> Array:
         """See `shortcuts.Probing.outcomes`."""

@@ -38,7 +38,7 @@ def solve(
     """Search for a short schedule, and check it.
 
     The search ends at the first limit that it reaches, or at a proven lower bound. With no limit it gets a
-    schedule budget worth about a second. A seed gives the same result on any back end and thread count, unless
+    schedule budget that suits the project's size. A seed gives the same result on any back end and thread count, unless
     there is a time limit.
 
     Args:

@@ -69,7 +69,7 @@ def _cliques(project: Project, demand: Integers, capacity: Integers) -> Integers
         members[cliques, joining] |= eligible[cliques, joining]
         eligible &= apart[joining]
         joining = (merit * eligible).argmax(axis=1)
-    return members.T
+    return np.transpose(members)
 
 
 def _energy_bound(project: Project, demands: Integers, capacities: Integers) -> int:

@@ -79,13 +79,13 @@ def throughput(project: Project, backend: Backend, population: int, repeats: int
 
 
 def _checks(small: bool) -> Iterator[tuple[str, Check]]:
-    """The simulator is so slow that its projects are tiny, and very long durations select the general kernels."""
-    compact = generate(9 if small else 120, seed=5, density=0.7 if small else 1.5, resource_strength=0.2)
-    general = generate(9 if small else 200, seed=2, density=0.7 if small else 1.5, max_duration=10**10)
+    """The simulator is so slow that its projects are tiny. Very long durations select the general kernels."""
+    # The seeds are such that no search ends early at a lower bound.
+    tasks, density = ((9, 9), 0.7) if small else ((120, 200), 1.5)
+    compact = generate(tasks[0], seed=5, density=density, resource_strength=0.2)
+    general = generate(tasks[1], seed=4, density=density, max_duration=10**10)
     many_rules = tuple(WeightedRule({94: 1, 27: weight}) for weight in range(160))
-    base = Settings(
-        seed=1, population=7 if small else 300, generations=2, mutation_shares=(3, 3, 1 if small else 0.1)
-    )
+    base = Settings(seed=1, population=7 if small else 300, generations=2, mutation_shares=(3, 3, 1 if small else 0.1))
     for size, project in (("compact", compact), ("general", general)):
         yield f"decoders, {size} kernels", _decoding(project, 11 if small else 1000)
         for method in METHODS:

@@ -57,11 +57,11 @@ class Evaluator:
 
     def makespans(self, rule_vectors: Array) -> Array:
         """Decoder A1: rule numbers (P, N) to makespans (P,)."""
-        return self._map(rule_vectors, "rule vectors", lambda *piece: self._decode(*piece, a1.NOTHING)[0])
+        return self._map(rule_vectors, "rule vectors", lambda rows, first: self._decode(rows, first, a1.NOTHING)[0])
 
     def start_times(self, rule_vectors: Array) -> Array:
         """Decoder A1: rule numbers (P, N) to start times (P, N)."""
-        return self._map(rule_vectors, "rule vectors", lambda *piece: self._decode(*piece, a1.START_TIMES)[1])
+        return self._map(rule_vectors, "rule vectors", lambda rows, first: self._decode(rows, first, a1.START_TIMES)[1])
 
     def serial_makespans(self, activity_lists: Array, *, backward: bool = False) -> Array:
         """The serial decoder: activity lists (P, N) to makespans (P,). See `serial_start_times`."""

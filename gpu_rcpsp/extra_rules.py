@@ -28,8 +28,7 @@ class WeightedRule:
         if not isinstance(weights, Mapping) or not weights:
             raise InputError("a weighted rule needs a mapping from at least one rule to its weight")
         pairs = tuple(
-            (_static_rule_number(rule), exact(weight, f"the weight of rule {rule}"))
-            for rule, weight in weights.items()
+            (_static_rule_number(rule), exact(weight, f"the weight of rule {rule}")) for rule, weight in weights.items()
         )
         formula = " + ".join(f"{plain(weight)}*{RULES[number - 1].name}" for number, weight in pairs)
         object.__setattr__(self, "weights", pairs)
@@ -56,9 +55,7 @@ class PriorityRule:
 
     def _value(self, features: Features) -> Rationals:
         if len(self.priorities) != (tasks := len(features.P.numerators)):
-            raise InputError(
-                f"the rule {self.name} has {len(self.priorities)} priorities, but there are {tasks} tasks"
-            )
+            raise InputError(f"the rule {self.name} has {len(self.priorities)} priorities, but there are {tasks} tasks")
         scale = math.lcm(*(value.denominator for value in self.priorities))
         return Rationals.of(np.array([int(value * scale) for value in self.priorities], object))
 

@@ -21,9 +21,7 @@ def verify(project: Project, start_times: ArrayLike | Sequence[Exact]) -> list[s
     def time(value: Any) -> int | float:
         return plain(Fraction(int(value), scale))
 
-    faults = [
-        f"task {ids[task]} starts at {time(start[task])}, before 0" for task in np.flatnonzero(start < 0)
-    ]
+    faults = [f"task {ids[task]} starts at {time(start[task])}, before 0" for task in np.flatnonzero(start < 0)]
     broken = start[network.arc_to] < finish[network.arc_from]
     for before, after in zip(network.arc_from[broken], network.arc_to[broken], strict=True):
         faults.append(
@@ -40,9 +38,7 @@ def verify(project: Project, start_times: ArrayLike | Sequence[Exact]) -> list[s
     return faults
 
 
-def exact_times(
-    project: Project, start_times: ArrayLike | Sequence[Exact]
-) -> tuple[NDArray[Any], NDArray[Any], int]:
+def exact_times(project: Project, start_times: ArrayLike | Sequence[Exact]) -> tuple[NDArray[Any], NDArray[Any], int]:
     """Starts and finishes as integers, and how many of those make one unit of time."""
     given = start_times if isinstance(start_times, np.ndarray) else np.array(start_times, dtype=object)
     if given.shape != (project.num_tasks,):
@@ -52,9 +48,7 @@ def exact_times(
     starts = given.tolist()
     scale = project._tick.denominator
     if given.dtype.kind not in "iu":
-        starts = [
-            exact(value, f"the start of task {i}") for i, value in zip(project.ids, starts, strict=True)
-        ]
+        starts = [exact(value, f"the start of task {i}") for i, value in zip(project.ids, starts, strict=True)]
         scale = math.lcm(scale, *(start.denominator for start in starts))
     start = np.array([int(value * scale) for value in starts], dtype=object)
     finish = start + project._ticks.astype(object) * int(project._tick * scale)
@@ -63,9 +57,7 @@ def exact_times(
     return start, finish, scale
 
 
-def _overloads(
-    project: Project, start: NDArray[Any], finish: NDArray[Any]
-) -> Iterator[tuple[int, Any, Any, int]]:
+def _overloads(project: Project, start: NDArray[Any], finish: NDArray[Any]) -> Iterator[tuple[int, Any, Any, int]]:
     """Resource, begin, end and peak use of each unbroken stretch above capacity."""
     moments, moment_of = np.unique(np.concatenate([start, finish]), return_inverse=True)
     for resource, demand in enumerate(project.demands.T):

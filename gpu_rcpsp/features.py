@@ -95,9 +95,7 @@ def reachability(project: Project) -> Integers:
     return np.unpackbits(packed.reshape(tasks, -1), axis=1, count=tasks, bitorder="little").view(bool)
 
 
-def _add_reached(
-    offsets: Integers, successors: Integers, byte_sums: Integers, reach: Integers, sums: Integers
-) -> None:
+def _add_reached(offsets: Integers, successors: Integers, byte_sums: Integers, reach: Integers, sums: Integers) -> None:
     """For tasks in precedence order, the closure 64 columns at a time, so that memory stays linear."""
     for first in range(0, len(sums), 64):
         end = min(first + 64, len(sums))

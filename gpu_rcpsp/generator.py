@@ -90,9 +90,7 @@ def _successors(random: Randomness, sizes: Integers, arcs: int) -> list[list[int
     # A possible arc is a number: its target's offset plus its origin's place in the level before.
     offsets = np.cumsum(choices) - choices
     room, followers = int(choices.sum()), np.flatnonzero(choices)
-    chosen = (offsets[followers] + random.words(len(followers)) % choices[followers])[
-        _shuffled(random, len(followers))
-    ]
+    chosen = (offsets[followers] + random.words(len(followers)) % choices[followers])[_shuffled(random, len(followers))]
     while len(chosen) < arcs:
         more = _shuffled(random, room) if 2 * arcs > room else random.below(room, 2 * (arcs - len(chosen)))
         drawn = np.concatenate([chosen, more])

@@ -52,9 +52,10 @@ def analyse(successors: Sequence[Sequence[int]], ticks: Integers, ids: Sequence[
     for task in reversed(order):
         tails[task] = durations[task] + max([tails[successor] for successor in successors[task]], default=0)
     length = max(tails)
-    arrays = (arc_from, arc_to, order, earliest, [length - tail for tail in tails])
-    arc_from, arc_to, ordered, earliest_start, latest_start = map(read_only, arrays)
-    return Network(arc_from, arc_to, ordered, earliest_start, latest_start, length)
+    latest = [length - tail for tail in tails]
+    return Network(
+        read_only(arc_from), read_only(arc_to), read_only(order), read_only(earliest), read_only(latest), length
+    )
 
 
 def read_only(values: Integers | Sequence[int]) -> Integers:

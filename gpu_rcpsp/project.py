@@ -148,16 +148,13 @@ class Project:
 
 def require_project(project: object) -> None:
     if not isinstance(project, Project):
-        raise InputError(
-            f"expected a Project, not {type(project).__name__}; gpu_rcpsp.read makes one of a file"
-        )
+        raise InputError(f"expected a Project, not {type(project).__name__}; gpu_rcpsp.read makes one of a file")
 
 
 def _listed(values: Any, what: str, count: int | None = None) -> list[Any]:
     if isinstance(values, str | bytes | dict) or not np.iterable(values):
         raise InputError(f"{what} must be a sequence, not {type(values).__name__}")
-    is_integer_array = isinstance(values, np.ndarray) and values.dtype.kind in "iu"
-    items: list[Any] = values.tolist() if is_integer_array else list(values)
+    items: list[Any] = values.tolist() if isinstance(values, np.ndarray) and values.dtype.kind in "iu" else list(values)
     if count is not None and len(items) != count:
         raise InputError(f"{what} must have {count} entries, but has {len(items)}")
     return items

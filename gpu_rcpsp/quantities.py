@@ -28,7 +28,7 @@ def exact(value: object, what: str) -> Exact:
     elif isinstance(value, float | np.floating | Decimal):
         decimal = Decimal(str(value))
         # An exponent of millions would take minutes to write out.
-        if not decimal.is_finite() or (decimal and abs(decimal.adjusted()) > 400):
+        if not decimal.is_finite() or (decimal and abs(decimal.adjusted()) > 300):
             raise InputError(f"{what} is {value}, which is not a usable number")
         fraction = Fraction(decimal)
     else:
@@ -40,11 +40,11 @@ def whole(value: object, what: str, low: int = 0, high: int | None = None) -> in
     """`value` as an int within bounds."""
     number = exact(value, what)
     if not isinstance(number, int):
-        raise InputError(f"{what} is {value}, but must be a whole number")
+        raise InputError(f"{what} is {float(number)}, but must be a whole number")
+    shown = number if abs(number) < 10**30 else "beyond 10^30"
     if number < low:
-        raise InputError(f"{what} is {value}, but must be at least {low:,}")
+        raise InputError(f"{what} is {shown}, but must be at least {low:,}")
     if high is not None and number > high:
-        shown = number if number < 10**30 else "more than 10^30"
         raise InputError(f"{what} is {shown}, but must be at most {high:,}")
     return number
 

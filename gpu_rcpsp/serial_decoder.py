@@ -91,7 +91,7 @@ class SerialDecoder:
     def latest_starts(self, durations: Array, clock: Clock) -> Array:
         """For durations (P, N), the latest starts with 0 as the deadline."""
         job = perturbation.Timing(
-            durations, self._precedence_order, self._backend.matrix(*durations.shape, np.int64)
+            durations, self._precedence_order, self._backend.matrix(len(durations), self._tasks, np.int64)
         )
         return job.latest_start[: self._time(job, len(durations), clock)]
 

@@ -45,9 +45,7 @@ class Settings:
     def __post_init__(self) -> None:
         for name, choices in (("method", METHODS), ("backend", BACKENDS)):
             if getattr(self, name) not in choices:
-                raise InputError(
-                    f"{name} is {getattr(self, name)!r}, but must be one of {', '.join(choices)}"
-                )
+                raise InputError(f"{name} is {getattr(self, name)!r}, but must be one of {', '.join(choices)}")
         for name, (low, high) in _WHOLE_NUMBERS.items():
             value = getattr(self, name)
             if value is not None or getattr(Settings, name) is not None:

@@ -14,9 +14,7 @@ from gpu_rcpsp.project import Project
 from gpu_rcpsp.rules import RULES
 
 
-def for_a1(
-    project: Project, features: Features, extra_rules: Sequence[ExtraRule], window: int
-) -> a1_tables.Tables:
+def for_a1(project: Project, features: Features, extra_rules: Sequence[ExtraRule], window: int) -> a1_tables.Tables:
     network, tasks = project._network, project.num_tasks
     file_index = np.argsort(network.latest_start, kind="stable")
     number = np.argsort(file_index)

@@ -35,9 +35,7 @@ def assign_units(project: Project, start_times: ArrayLike) -> list[Assignment]:
                 for unit in assigned[heapq.heappop(busy)[1]][name]:
                     heapq.heappush(idle, unit)
             if len(idle) < demand[task]:
-                raise InputError(
-                    f"the schedule is not feasible: task {project.ids[task]} finds too few {name}"
-                )
+                raise InputError(f"the schedule is not feasible: task {project.ids[task]} finds too few {name}")
             assigned[task][name] = [heapq.heappop(idle) for _ in range(demand[task])]
             heapq.heappush(busy, (int(finish[task]), task))
     return assigned
@@ -60,9 +58,7 @@ def unit_faults(project: Project, start_times: Sequence[Exact], assigned: Sequen
             for unit in sorted(set(listed)):
                 users[resource, unit].append(task)
                 if not 1 <= unit <= capacity:
-                    faults.append(
-                        f"units: task {name} uses {resource} {unit}, but the units are 1 to {capacity}"
-                    )
+                    faults.append(f"units: task {name} uses {resource} {unit}, but the units are 1 to {capacity}")
     for (resource, unit), tasks in users.items():
         holder, *later = sorted(tasks, key=lambda task: start[task])
         for task in later:

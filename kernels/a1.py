@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from gpu_rcpsp.kernels.a1_steps import first_at_same_time, next_decision, replay, reset, start
 from gpu_rcpsp.kernels.a1_tables import State, Tables
 from gpu_rcpsp.kernels.choice import choose
@@ -63,6 +65,7 @@ def record(tables: Tables, job: Decoding, item: int, decision: int, stamp: int) 
 @shared
 def decode(tables: Tables, state: State, job: Decoding, item: int) -> None:
     reset(tables, state)
+    item = small(item)
     row, edit, other_edit = edits(job, item)
     first = now = running = 0
     if job.kind != VECTOR:
@@ -73,7 +76,7 @@ def decode(tables: Tables, state: State, job: Decoding, item: int) -> None:
 
     for decision in range(narrow(first), narrow(len(tables.duration))):
         count, now, running = next_decision(tables, state, now, small(running))
-        gene = decision if tables.window == 1 else decision // tables.window
+        gene = decision if tables.window == 1 else wide(np.uint32(decision) // np.uint32(tables.window))
         rule = wide(job.genes[small(row), gene])
         if gene == edit >> RULE_BITS:
             rule = edit & RULE_MASK

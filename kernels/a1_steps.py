@@ -55,7 +55,7 @@ def start(tables: Tables, state: State, task: int, now: int, running: int) -> in
     for resource in range(narrow(len(tables.capacity))):
         state.free[resource] -= tables.demand[task, resource]
     stamp = (now + tables.duration[task]) << TASK_BITS | task
-    slot = running
+    slot = small(running)
     while slot and state.running[(slot - 1) >> 1] > stamp:
         state.running[slot] = state.running[(slot - 1) >> 1]
         slot = (slot - 1) >> 1
@@ -94,17 +94,17 @@ def replay(tables: Tables, state: State, logs: Array, row: int, decisions: int) 
 @shared
 def _list_candidates(tables: Tables, state: State) -> int:
     count = 0
-    for group in range(len(state.ready_words)):
+    for group in range(narrow(len(state.ready_words))):
         words = state.ready_words[group]
         while words:
-            word = group << 6 | lowest_bit(words)
+            word = small(group << 6 | lowest_bit(words))
             words &= words - ONE_BIT
             members = state.ready[word]
             for resource in range(narrow(len(tables.capacity))):
                 level = min(wide(state.free[resource]) >> tables.level_shift[resource], LEVELS - 1)
                 members &= tables.fitting[resource, level, word]
             while members:
-                task = word << 6 | lowest_bit(members)
+                task = small(word << 6 | lowest_bit(members))
                 members &= members - ONE_BIT
                 if not tables.coarse or _fits(tables, state, task):
                     state.candidates[count] = task

@@ -53,9 +53,7 @@ class CudaBackend(Backend):
 
 
 class _KernelLauncher(Launcher):
-    def __init__(
-        self, backend: CudaBackend, routine: Routine, tables: Any, state: Any, compact: bool
-    ) -> None:
+    def __init__(self, backend: CudaBackend, routine: Routine, tables: Any, state: Any, compact: bool) -> None:
         super().__init__(backend, LAUNCH_SECONDS)
         self._device, self._routine, self._compact = backend.device, routine, compact
         self._tables, self._model_state = tables, state
@@ -84,9 +82,7 @@ class _KernelLauncher(Launcher):
             last = min(last, first + blocks * block_threads)
         scratch = 0 if self._compact else self._scratch
         job_arguments = _map_arrays(job, self._job_argument)
-        self._device.launch(
-            self._kernel, blocks, (self._table_arguments, scratch, job_arguments, first, last)
-        )
+        self._device.launch(self._kernel, blocks, (self._table_arguments, scratch, job_arguments, first, last))
         return last - first
 
     def _job_argument(self, array: Array) -> Any:

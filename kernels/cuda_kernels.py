@@ -134,9 +134,7 @@ def _compact_serial(tables: serial_tables.Tables, scratch: Any, thread: int) -> 
 
 
 @shared
-def _general_serial(
-    tables: serial_tables.Tables, scratch: serial_tables.State, thread: int
-) -> tuple[Any, Any]:
+def _general_serial(tables: serial_tables.Tables, scratch: serial_tables.State, thread: int) -> tuple[Any, Any]:
     state = serial_tables.State(
         scratch.order[:, thread],
         scratch.spare[:, thread],

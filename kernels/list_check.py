@@ -28,9 +28,7 @@ def check(tables: Tables, state: State, job: Checking, item: int) -> None:
     for position in range(len(tables.duration)):
         task = wide(job.lists[item, position])
         other = task if listed[task] else NO_FAULT
-        for arc in range(
-            wide(tables.arc_offset[direction, task]), wide(tables.arc_offset[direction, task + 1])
-        ):
+        for arc in range(wide(tables.arc_offset[direction, task]), wide(tables.arc_offset[direction, task + 1])):
             if not listed[tables.arcs[direction, arc]]:
                 other = wide(tables.arcs[direction, arc])
         if other != NO_FAULT:

@@ -21,8 +21,6 @@ class Timing(NamedTuple):
 def latest_starts(tables: Tables, state: State, job: Timing, item: int) -> None:
     for position in range(len(job.order) - 1, -1, -1):
         task, finish = job.order[position], 0
-        for arc in range(
-            wide(tables.arc_offset[BACKWARD, task]), wide(tables.arc_offset[BACKWARD, task + 1])
-        ):
+        for arc in range(wide(tables.arc_offset[BACKWARD, task]), wide(tables.arc_offset[BACKWARD, task + 1])):
             finish = min(finish, job.latest_start[item, tables.arcs[BACKWARD, arc]])
         job.latest_start[item, task] = finish - job.durations[item, task]

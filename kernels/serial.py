@@ -69,9 +69,7 @@ def pass_ender(sort_key: Callable[..., int]) -> Callable[..., bool]:
         for key in range(keys):
             state.tally[key] = 0
         for task in range(tasks):
-            state.tally[
-                sort_key(state, keys, state.finish[task] - (not turning) * tables.duration[task])
-            ] += 1
+            state.tally[sort_key(state, keys, state.finish[task] - (not turning) * tables.duration[task])] += 1
         before = 0
         for key in range(keys):
             before, state.tally[key] = before + wide(state.tally[key]), before

@@ -17,9 +17,7 @@ def place_all(tables: Tables, state: State, direction: int) -> tuple[int, int]:
     for position in range(len(tables.duration)):
         task = wide(state.order[position])
         duration, earliest = tables.duration[task], 0
-        for arc in range(
-            wide(tables.arc_offset[direction, task]), wide(tables.arc_offset[direction, task + 1])
-        ):
+        for arc in range(wide(tables.arc_offset[direction, task]), wide(tables.arc_offset[direction, task + 1])):
             earliest = max(earliest, wide(state.finish[tables.arcs[direction, arc]]))
 
         # The task covers the moments from `first` up to `end`. After the last moment everything is free.

@@ -15,9 +15,7 @@ def decoded(project, backend, vectors, window=1):
     decoder = A1Decoder(project, backend, Settings(window=window))
     genes = decoder.new_vectors(len(vectors))
     genes[...] = backend.upload(np.asarray(vectors))
-    return [
-        project._in_units(backend.download(array)).tolist() for array in decoder.decode(genes, a1.START_TIMES)
-    ]
+    return [project._in_units(backend.download(array)).tolist() for array in decoder.decode(genes, a1.START_TIMES)]
 
 
 def assert_equal_to_reference(project, backend, vectors):
@@ -39,14 +37,10 @@ def mixed_vectors(project, count):
 @pytest.mark.parametrize("name", ["j30/j3013_1.sm", "patterson/pat1.rcp", "dzn/pack001.dzn"])
 def test_every_rule_on_real_files(data, backend, name):
     project = gr.read(data / name)
-    assert_equal_to_reference(
-        project, backend, np.repeat(np.arange(1, 101)[:, None], project.num_tasks, axis=1)
-    )
+    assert_equal_to_reference(project, backend, np.repeat(np.arange(1, 101)[:, None], project.num_tasks, axis=1))
 
 
-@pytest.mark.parametrize(
-    "name", ["j60/j6045_1.sm", "j120/j1201_1.sm", "j120/j12036_1.sm", "RG300/RG300_1.rcp"]
-)
+@pytest.mark.parametrize("name", ["j60/j6045_1.sm", "j120/j1201_1.sm", "j120/j12036_1.sm", "RG300/RG300_1.rcp"])
 def test_random_vectors_on_real_files(data, backend, name):
     project = gr.read(data / name)
     assert_equal_to_reference(project, backend, mixed_vectors(project, 2))
@@ -86,9 +80,7 @@ def test_wide_numbers_and_many_resources(backend, project):
 def test_the_vector_path_equals_the_shared_routine(project):
     assert a1_vector_tables.pack(A1Decoder(project, CpuBackend(), Settings()).tables)
     vectors = mixed_vectors(project, 150)
-    assert decoded(project, CpuBackend(2), vectors) == decoded(
-        project, CpuBackend(1, vectorised=False), vectors
-    )
+    assert decoded(project, CpuBackend(2), vectors) == decoded(project, CpuBackend(1, vectorised=False), vectors)
 
 
 def test_more_tasks_than_one_summary_word_covers(backend):
@@ -103,6 +95,4 @@ def test_more_tasks_than_one_summary_word_covers(backend):
 def test_a_gene_governs_a_window_of_decisions(backend, window):
     project = awkward(5, 20)
     genes = np.random.default_rng(0).integers(1, 101, (40, -(-20 // window)))
-    assert decoded(project, backend, genes, window) == decoded(
-        project, backend, genes.repeat(window, axis=1)[:, :20]
-    )
+    assert decoded(project, backend, genes, window) == decoded(project, backend, genes.repeat(window, axis=1)[:, :20])

@@ -80,7 +80,8 @@ def test_verify_names_each_fault(tmp_path):
         assert finished.status == 1
         return finished.out
 
-    rows = "id,start,finish,units of robot\nbase,0,6,1\neje,5,12,1\npiñón,6,11,2\ncable,6,,2\ntapa,13,16,1\nprueba,17,20,1"
+    rows = "id,start,finish,units of robot\nbase,0,6,1\neje,5,12,1\npiñón,6,11,2\ncable,6,,2\n"
+    rows += "tapa,13,16,1\nprueba,17,20,1"
     for fault in (
         "task eje starts at 5, before its predecessor base finishes at 6",
         "resource robot has 2, but from 6 to 11 tasks eje, piñón, cable need up to 3",
@@ -97,10 +98,7 @@ def test_verify_names_each_fault(tmp_path):
 
 def test_verify_takes_another_solvers_dummy_jobs(tmp_path):
     (tmp_path / "theirs.csv").write_text("Job;Start\n1;0\n2;0\n3;0,5\n4;7,5\n")
-    assert (
-        run("verify", CASES / "no-resources.rcp", tmp_path / "theirs.csv").out
-        == "Feasible, with makespan 7.5.\n"
-    )
+    assert run("verify", CASES / "no-resources.rcp", tmp_path / "theirs.csv").out == "Feasible, with makespan 7.5.\n"
 
 
 def test_files_of_format_1_still_open():

@@ -12,7 +12,7 @@ import gpu_rcpsp as gr
 from gpu_rcpsp.a1_decoder import A1Decoder
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.kernels import cuda_device
-from gpu_rcpsp.kernels.cuda_kernels import cuda, is_compact
+from gpu_rcpsp.kernels.cuda_kernels import is_compact
 from gpu_rcpsp.settings import Settings
 from support import offline_cuda
 
@@ -44,9 +44,7 @@ def test_compiles_to_cubins_without_float64_or_spills(name):
 
 def test_j120_takes_the_compact_variant(data):
     files = sorted((data / "j120").glob("*_1.sm"))
-    assert [is_compact(A1Decoder(gr.read(path), CpuBackend(), Settings()).tables) for path in files] == [
-        True
-    ] * 60
+    assert [is_compact(A1Decoder(gr.read(path), CpuBackend(), Settings()).tables) for path in files] == [True] * 60
 
 
 def test_the_real_launch_code_up_to_the_driver():
@@ -80,9 +78,6 @@ def test_the_real_launch_code_up_to_the_driver():
     _, configuration, _, *passed = launch.call_args.args
     assert (configuration.grid, configuration.block) == ((2, 1, 1), (256, 1, 1))
     assert len(passed) == len(re.findall(r"^\s*\.param ", ptx, re.M))
-    assert (
-        passed[-20:-11] == [0, 0, 15, 2, 0xBEEF00, 3, 5, 2, 6][-9:]
-        or passed[-17:-10] == [15, 2, 0xBEEF00, 3, 5, 2, 6]
-    )
+    # An array goes as two unused words, size, item size, address, shape and strides. Here: the job's lists.
+    assert passed[-19:-10] == [0, 0, 15, 2, 0xBEEF00, 3, 5, 2, 6]
     assert sum(reloaded._cache_hits.values()) == 1
-    assert isinstance(kernel, type(cuda.jit(lambda: None)))

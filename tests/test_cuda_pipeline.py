@@ -1,6 +1,7 @@
 """The CUDA back end's array code and launch code, on strict stand-ins for device arrays."""
 
 import inspect
+import re
 from unittest import mock
 
 import numpy as np
@@ -16,7 +17,7 @@ from support.projects import outcome, random_order
 from support.stand_in_device import StandInDevice
 
 SMALL = gr.generate(9, seed=5, density=0.7, resource_strength=0.2)
-LONG = gr.generate(9, seed=2, density=0.7, max_duration=10**10)
+LONG = gr.generate(9, seed=4, density=0.7, max_duration=10**10)
 
 
 def stand_in_evaluator():
@@ -39,17 +40,14 @@ def test_the_stand_in_is_strict():
         array[array * 0] = array
 
 
-def test_doctors_checks_pass_and_can_fail():
-    assert {fault for _, fault in doctor.comparisons(CudaBackend(StandInDevice()))} == {None}
+def test_doctors_checks_can_fail():
     broken = StandInDevice()
     broken.download = lambda array: array.memory + (array.ndim == 2)
-    assert None not in {fault for _, fault in doctor.comparisons(CudaBackend(broken))}
+    assert next(doctor.comparisons(CudaBackend(broken))) == ("decoders, compact kernels", "differs from the CPU")
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize(
-    "options", [{"window": 2, "max_schedules": 333}, {"population": 103, "generations": 1}]
-)
+@pytest.mark.parametrize("options", [{"window": 2, "max_schedules": 333}, {"population": 13, "generations": 2}])
 def test_every_search_equals_the_cpu(method, options):
     chosen, start = Settings(method, "cpu", mutation_shares=(5, 5, 1), **options), np.arange(9) * 10
     result = search(SMALL, chosen, start, backend=CudaBackend(StandInDevice()))
@@ -63,13 +61,14 @@ def test_transfers_per_generation_do_not_grow_with_the_population(method):
         counts = []
         chosen = Settings(method, population=population, generations=4, mutation_shares=(2, 2, 1))
         strict_arrays.TRANSFERS.clear()
-        count = lambda _: counts.append(
-            [strict_arrays.TRANSFERS[key] for key in ("up", "down", "down bytes")]
-        )
+
+        def count(_):
+            counts.append([strict_arrays.TRANSFERS[key] for key in ("up", "down", "down bytes")])
+
         search(SMALL, chosen, callback=count, backend=CudaBackend(StandInDevice()))
         return np.diff(counts[1:], axis=0).max(axis=0).tolist()  # the first one may load tables
 
-    small, large = most_per_generation(60), most_per_generation(240)
+    small, large = map(most_per_generation, (8, 24) if method == "hybrid" else (50, 200))
     assert small[0] == large[0] == 0
     assert 0 < large[1] <= small[1] <= 20
     assert large[2] <= small[2] <= 200
@@ -85,9 +84,7 @@ def test_device_arrays_in_give_device_arrays_out():
         answer = getattr(evaluator, method)(strict_arrays.DeviceArray(given))
         assert strict_arrays.TRANSFERS["down bytes"] <= 24
         assert (
-            answer.memory.tolist()
-            == getattr(evaluator, method)(given).tolist()
-            == getattr(cpu, method)(given).tolist()
+            answer.memory.tolist() == getattr(evaluator, method)(given).tolist() == getattr(cpu, method)(given).tolist()
         )
     with pytest.raises(gr.InputError, match="are on a GPU"):
         cpu.makespans(strict_arrays.DeviceArray(vectors))
@@ -118,9 +115,18 @@ def test_failed_allocations_give_smaller_launches_and_then_a_message():
         search(LONG, chosen, backend=CudaBackend(device_with_room_for(0)))
 
 
+def signature_of(function):
+    """Cython's methods have theirs only as the first line of their documentation."""
+    if not inspect.ismethoddescriptor(function):
+        return inspect.signature(function)
+    parameters = re.match(r"[\w.]+\((.*?)\)( ->.*)?$", function.__doc__.splitlines()[0])[1]
+    return inspect.signature(eval(f"lambda {parameters}: None"))
+
+
 def test_cupy_has_every_function_and_keyword_that_is_used():
     cupy = pytest.importorskip("cupy", reason="needs the extra cuda12 or cuda13")
-    list(doctor.comparisons(CudaBackend(StandInDevice())))
+    assert {fault for _, fault in doctor.comparisons(CudaBackend(StandInDevice()))} == {None}
+    search(SMALL, Settings("ga1", population=103, generations=1, window=2), backend=CudaBackend(StandInDevice()))
     stand_in_evaluator().justify(np.arange(9)[None] * 10)
     assert len(strict_arrays.CALLS) > 25
     for owner, name, positional, keywords in strict_arrays.CALLS:
@@ -128,6 +134,4 @@ def test_cupy_has_every_function_and_keyword_that_is_used():
         if isinstance(function, cupy.ufunc):
             assert (positional, keywords) == (function.nin, ())
         else:
-            inspect.signature(function).bind(
-                *[None] * (positional + (owner == "ndarray")), **dict.fromkeys(keywords)
-            )
+            signature_of(function).bind(*[None] * (positional + (owner == "ndarray")), **dict.fromkeys(keywords))

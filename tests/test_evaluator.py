@@ -12,9 +12,7 @@ VECTORS = np.random.default_rng(0).integers(1, 101, (9, 15))
 CHAIN = gr.Project([1.5, 2, 1], [[1]] * 3, [1], [[1], [], []])
 
 
-@pytest.mark.parametrize(
-    "form", [np.asfortranarray, np.ndarray.tolist, lambda v: v.astype(np.uint8)[::-1][::-1]]
-)
+@pytest.mark.parametrize("form", [np.asfortranarray, np.ndarray.tolist, lambda v: v.astype(np.uint8)[::-1][::-1]])
 def test_any_integer_array_gives_numpy_arrays(form, monkeypatch):
     monkeypatch.setattr(evaluator_module, "_PIECE_CELLS", 4 * 15)
     evaluator, reference = gr.Evaluator(PROJECT, "cpu"), reference_of(PROJECT)

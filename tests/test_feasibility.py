@@ -25,12 +25,9 @@ def test_each_broken_constraint_is_named():
 @given(projects([1, 2, 4], longest=[3]), st.lists(st.integers(0, 8), min_size=4, max_size=4))
 def test_it_agrees_with_a_check_of_every_instant(project, starts):
     starts, plain = starts[: project.num_tasks], Reference(project)
-    in_order = all(
-        starts[j] >= starts[i] + plain.duration[i] for i in plain.tasks for j in plain.successors[i]
-    )
+    in_order = all(starts[j] >= starts[i] + plain.duration[i] for i in plain.tasks for j in plain.successors[i])
     within = all(
-        sum(plain.demand[i][j] for i in plain.tasks if starts[i] <= time < starts[i] + plain.duration[i])
-        <= capacity
+        sum(plain.demand[i][j] for i in plain.tasks if starts[i] <= time < starts[i] + plain.duration[i]) <= capacity
         for time in range(12)
         for j, capacity in enumerate(plain.capacity)
     )

@@ -94,9 +94,7 @@ def test_the_psplib_package_reads_what_we_write(tmp_path, suffix, kind):
     jobs = theirs.activities[1:-1]
     successors = tuple(tuple(after - 1 for after in job.successors if after <= 15) for job in jobs)
     modes, capacities = [job.modes[0] for job in jobs], [resource.capacity for resource in theirs.resources]
-    assert ([m.duration for m in modes], [m.demands for m in modes], capacities, successors) == problem(
-        project
-    )
+    assert ([m.duration for m in modes], [m.demands for m in modes], capacities, successors) == problem(project)
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".tsv", ".json"])
@@ -115,9 +113,7 @@ def test_labels_and_decimals_survive(tmp_path, suffix):
     assert gr.read(tmp_path / f"project{suffix}") == project
     if suffix == ".csv":
         with open(tmp_path / "project.csv", encoding="utf-8") as file:
-            assert not [
-                cell for row in csv.reader(file) for cell in row if cell.startswith(("=", "+", "-", "@"))
-            ]
+            assert not [cell for row in csv.reader(file) for cell in row if cell.startswith(("=", "+", "-", "@"))]
 
 
 def test_what_a_format_cannot_hold_is_refused_and_the_old_file_stays(tmp_path):
@@ -215,9 +211,7 @@ JUNK = [
 @given(
     suffix=st.sampled_from([*WRITTEN_SUFFIXES, ".dzn"]),
     edits=st.lists(
-        st.tuples(
-            st.floats(0, 1), st.integers(0, 6), st.sampled_from(JUNK).map(str.encode) | st.binary(max_size=3)
-        ),
+        st.tuples(st.floats(0, 1), st.integers(0, 6), st.sampled_from(JUNK).map(str.encode) | st.binary(max_size=3)),
         min_size=1,
         max_size=3,
     ),

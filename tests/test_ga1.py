@@ -40,9 +40,7 @@ def test_the_generator_is_splitmix64_by_counter(backend):
     random = Randomness(backend.xp, 0, "")
     random._key = np.uint64(0x9E3779B97F4A7C15)  # the state after the first step from seed 0
     drawn = [backend.download(random.words(count)).tolist() for count in (1, 2, 20_000)]
-    assert drawn[0] + drawn[1] == [
-        word >> 1 for word in (0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F)
-    ]
+    assert drawn[0] + drawn[1] == [word >> 1 for word in (0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F)]
     assert len(set(drawn[0] + drawn[1] + drawn[2])) == 20_003
 
 
@@ -87,9 +85,7 @@ def test_crossover_exchanges_the_genes_between_two_points(backend):
     assert (np.sort(genes.reshape(4000, 2, 16), axis=1) == [np.arange(1, 17), np.arange(51, 67)]).all()
     segments = [np.flatnonzero(child > 50).tolist() for child in genes[::2] if child.max() > 50]
     assert len(segments) / 4000 == about(0.7, 4000)
-    assert {tuple(segment) for segment in segments} == {
-        tuple(range(*ends)) for ends in combinations(range(17), 2)
-    }
+    assert {tuple(segment) for segment in segments} == {tuple(range(*ends)) for ends in combinations(range(17), 2)}
     assert run.budget.schedules == 2 * len(segments)
 
 
@@ -99,9 +95,7 @@ def test_soft_mutation_swaps_two_genes(backend):
     mutations.soft(run, mutants)
     genes = on_host(run, mutants)[0]
     assert (np.sort(genes) == np.arange(1, 17)).all()
-    assert {tuple(np.flatnonzero(row != np.arange(1, 17))) for row in genes} == set(
-        combinations(range(16), 2)
-    )
+    assert {tuple(np.flatnonzero(row != np.arange(1, 17))) for row in genes} == set(combinations(range(16), 2))
 
 
 @pytest.mark.parametrize("window", [1, 3])
@@ -164,6 +158,6 @@ def test_the_start_population(backend, tasks, size):
     genes, makespans = on_host(run, start_population(run, size))
     single = gr.Evaluator(project, "cpu").makespans(np.repeat(np.arange(1, 101)[:, None], tasks, axis=1))
     homogeneous = (genes == genes[:, :1]).all(axis=1)
-    assert sorted(makespans[homogeneous]) == sorted(single)[:size]
+    assert sorted(project._in_units(makespans[homogeneous])) == sorted(single)[:size]
     assert len({*map(bytes, genes)}) == size
     assert 1 <= genes.min() <= genes.max() <= 100

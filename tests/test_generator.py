@@ -37,9 +37,7 @@ def test_an_instance_has_what_was_asked_for(tasks, resources, seed, density, fac
     if durations[0]:
         assert np.count_nonzero(project.demands) == pytest.approx(factor * tasks * resources, abs=0.5001)
     starts = np.array([plain.est(task) for task in plain.tasks])
-    peak = np.max(
-        [((starts <= t) & (t < starts + project.durations)) @ project.demands for t in starts], axis=0
-    )
+    peak = np.max([((starts <= t) & (t < starts + project.durations)) @ project.demands for t in starts], axis=0)
     least = project.demands.max(axis=0)
     assert project.capacities == pytest.approx(least + strength * (peak - least), abs=0.5001)
 
@@ -58,9 +56,7 @@ def test_a_seed_names_one_instance_for_good():
     assert gr.generate(30, seed=2) != gr.generate(30, seed=1)
 
 
-@pytest.mark.parametrize(
-    "options", [{"resource_factor": 1.5}, {"min_duration": 5, "max_duration": 4}, {"depth": 1}]
-)
+@pytest.mark.parametrize("options", [{"resource_factor": 1.5}, {"min_duration": 5, "max_duration": 4}, {"depth": 1}])
 def test_impossible_options_are_refused(options):
     with pytest.raises(gr.InputError, match=r"resource_factor|max_duration|room for 0"):
         gr.generate(10, **options)

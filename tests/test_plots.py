@@ -43,7 +43,5 @@ def test_use_against_capacity_and_convergence(result):
 @pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")])
 def test_files(tmp_path, suffix, start):
     nothing_to_do = gr.Project([0, 0], [], [], [[1], []])
-    gr.solve(
-        nothing_to_do, backend="cpu", gantt=tmp_path / f"a.{suffix}", convergence=tmp_path / f"b.{suffix}"
-    )
+    gr.solve(nothing_to_do, backend="cpu", gantt=tmp_path / f"a.{suffix}", convergence=tmp_path / f"b.{suffix}")
     assert [path.read_bytes()[: len(start)] for path in tmp_path.iterdir()] == [start] * 2

@@ -11,9 +11,7 @@ from gpu_rcpsp.rules import RULES
 from support.projects import awkward, projects, reference_of
 
 # 0 -> 1 -> 3 and 0 -> 2 -> 3, with 4 alone. The critical path 0, 2, 3 takes 12.
-DIAMOND = gr.Project(
-    [2, 3, 6, 4, 1], [[1, 2], [2, 0], [0, 5], [4, 1], [3, 3]], [4, 5], [[1, 2], [3], [3], [], []]
-)
+DIAMOND = gr.Project([2, 3, 6, 4, 1], [[1, 2], [2, 0], [0, 5], [4, 1], [3, 3]], [4, 5], [[1, 2], [3], [3], [], []])
 U = Fraction(13, 20)  # of task 0: 1/4 + 2/5
 # Task 0 has P = 2, ns = 2, nst = 3, ds = 9, dt = 13 and r = 3.
 BY_HAND = {
@@ -88,9 +86,7 @@ def test_every_value_equals_the_reference(project):
     values, reference = features(project, 0, CpuBackend()), reference_of(project)
     for number, rule in enumerate(RULES[:98], 1):
         computed = rule.value(values)
-        assert [computed[task] for task in reference.tasks] == [
-            reference.values(i)[number] for i in reference.tasks
-        ]
+        assert [computed[task] for task in reference.tasks] == [reference.values(i)[number] for i in reference.tasks]
 
 
 def test_successors_of_large_projects_are_counted_like_those_of_small_ones():
@@ -103,9 +99,7 @@ def test_successors_of_large_projects_are_counted_like_those_of_small_ones():
 
 def test_the_random_rule_is_an_order_fixed_by_the_seed():
     project = gr.Project([1] * 20, [[1]] * 20, [1], [[]] * 20)
-    first, again, other = (
-        gr.Evaluator(project, "cpu", seed).start_times([[26] * 20])[0] for seed in (1, 1, 2)
-    )
+    first, again, other = (gr.Evaluator(project, "cpu", seed).start_times([[26] * 20])[0] for seed in (1, 1, 2))
     assert first.tolist() == again.tolist() != other.tolist()
 
 
@@ -122,11 +116,7 @@ def test_extra_rules_decide_by_their_exact_values():
     extra = [gr.WeightedRule({"lft": 0.7, 9: Fraction(1, 3), 1: -2}), gr.PriorityRule(priorities)]
     reference = reference_of(project)
     values = [
-        lambda i: (
-            Fraction(7, 10) * reference.values(i)[96]
-            + reference.values(i)[9] / 3
-            - 2 * reference.values(i)[1]
-        ),
+        lambda i: Fraction(7, 10) * reference.values(i)[96] + reference.values(i)[9] / 3 - 2 * reference.values(i)[1],
         lambda i: priorities[i],
     ]
     reference.value = lambda rule, task, candidates: values[rule - 101](task)

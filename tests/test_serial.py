@@ -55,8 +55,7 @@ def test_the_vector_path_equals_the_shared_routine(project):
     assert serial_vector.pack(SerialDecoder(project, CpuBackend()).tables)
     orders = [random_order(project, seed) for seed in range(8)]
     vector, shared = (
-        scheduled(project, CpuBackend(vectorised=on), orders, FORWARD, Passes(2, 8), serial.TRAITS)
-        for on in (1, 0)
+        scheduled(project, CpuBackend(vectorised=on), orders, FORWARD, Passes(2, 8), serial.TRAITS) for on in (1, 0)
     )
     for name in ("makespans", "passes", "own_lists", "sketches"):
         assert getattr(vector, name).tolist() == getattr(shared, name).tolist()
@@ -85,9 +84,7 @@ def bred(project, backend, parents, cuts, shifts):
     own_lists = backend.matrix(2, 2 * project.num_tasks, np.uint16)
     own_lists[...] = backend.upload(np.array([order + order[::-1] for order in parents]))
     columns = ([0] * count, [1] * count, [FORWARD] * count, *zip(*cuts, strict=True), shifts)
-    job = breeding.Breeding(
-        own_lists, *(backend.upload(np.array(c)) for c in columns), decoder.new_lists(count)
-    )
+    job = breeding.Breeding(own_lists, *(backend.upload(np.array(c)) for c in columns), decoder.new_lists(count))
     return backend.download(decoder.breed(job, no_deadline)).tolist()
 
 

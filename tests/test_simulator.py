@@ -17,7 +17,5 @@ def test_the_suite_for_the_simulator(tmp_path):
         str(ROOT / "tests" / "simulated"),
     ]
     environment = os.environ | {"NUMBA_ENABLE_CUDASIM": "1"}
-    finished = subprocess.run(
-        command, env=environment, cwd=tmp_path, capture_output=True, text=True, check=False
-    )
+    finished = subprocess.run(command, env=environment, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert finished.returncode == 0, finished.stdout + finished.stderr

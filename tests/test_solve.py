@@ -29,9 +29,7 @@ def test_a_seed_gives_one_result_on_any_back_end_and_thread_count(backend, metho
 @pytest.mark.parametrize("window", [1, 6])
 def test_the_rule_vector_replays(method, window):
     extra = [gr.WeightedRule({94: 1, 27: weight}) for weight in range(20)]
-    result = gr.solve(
-        HARD, method, backend="cpu", seed=5, max_schedules=4000, window=window, extra_rules=extra
-    )
+    result = gr.solve(HARD, method, backend="cpu", seed=5, max_schedules=4000, window=window, extra_rules=extra)
     replayed = gr.Evaluator(HARD, "cpu", 5, extra_rules=extra).start_times([result.rule_vector])
     assert replayed.tolist() == [result.start_times.tolist()]
     assert result.rule_vector.tolist() == result.rule_vector[::window].repeat(window)[:40].tolist()
@@ -61,9 +59,7 @@ def test_generations_and_the_callback(method, population):
     assert [moment.generation for moment in seen] == [0, 1, 2, 3, 4]
     assert [moment.fraction for moment in seen] == [0, 0.25, 0.5, 0.75, 1]
     assert (result.stopped_by, result.generations) == ("generations", 4)
-    stopped = gr.solve(
-        HARD, method, backend="cpu", population=population, callback=lambda now: now.generation == 2
-    )
+    stopped = gr.solve(HARD, method, backend="cpu", population=population, callback=lambda now: now.generation == 2)
     assert (stopped.stopped_by, stopped.generations) == ("callback", 2)
     makespans = [moment.makespan for moment in result.history]
     assert makespans == sorted(set(makespans), reverse=True)
@@ -101,24 +97,19 @@ def test_climbers_stop_where_no_rule_matters():
     # Task 0 takes the machine while 2 is not ready. Waiting for 2 would be better, but A1 never waits.
     project = gr.Project([5, 1, 1, 9], [[1], [0], [1], [0]], [1], [[], [2], [3], []])
     assert gr.solve(project, "hc1", backend="cpu").stopped_by == "stalled"
-    assert [
-        gr.solve(project, method, backend="cpu", generations=9).makespan for method in ("ga1", "hybrid")
-    ] == [15, 11]
+    assert [gr.solve(project, method, backend="cpu", generations=9).makespan for method in ("ga1", "hybrid")] == [
+        15,
+        11,
+    ]
 
 
 @every_method
 def test_a_warm_start_is_never_made_worse(method, tmp_path):
     good = gr.solve(HARD, backend="cpu", max_schedules=20_000, output=tmp_path / "good.json")
     for start in (good, tmp_path / "good.json", good.start_times.tolist(), good.start_times + 0.5):
-        assert (
-            gr.solve(HARD, method, backend="cpu", max_schedules=150, warm_start=start).makespan
-            <= good.makespan
-        )
+        assert gr.solve(HARD, method, backend="cpu", max_schedules=150, warm_start=start).makespan <= good.makespan
     sparse = [10**20 * place for place in np.argsort(HARD._network.order).tolist()]
-    assert (
-        gr.solve(HARD, method, backend="cpu", max_schedules=1, warm_start=sparse).makespan
-        < HARD.durations.sum()
-    )
+    assert gr.solve(HARD, method, backend="cpu", max_schedules=1, warm_start=sparse).makespan < HARD.durations.sum()
     with pytest.raises(gr.InputError, match="warm start: it is not a feasible schedule: precedence"):
         gr.solve(HARD, method, warm_start=[0] * 40)
 

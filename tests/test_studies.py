@@ -75,14 +75,10 @@ def test_rows_summary_and_kept_schedules(folder, tmp_path):
 
 def test_bad_instances_are_reported_and_tables_skipped(folder):
     shutil.copy(CASES / "cycle.csv", folder)
-    (folder / "j30opt.sm").write_text(
-        "Instance Set : j30\nParamter Instance Makespan CPU-Time[sec.]\n1 1 43 0.3\n"
-    )
+    (folder / "j30opt.sm").write_text("Instance Set : j30\nParamter Instance Makespan CPU-Time[sec.]\n1 1 43 0.3\n")
     finished = run("bench", folder, "-o", folder / "results.csv", *QUICK)
     assert (finished.status, len(rows(folder / "results.csv"))) == (2, 3)
-    assert ("Skipped" in finished.err, "grind" in finished.err, "% above critical path" in finished.out) == (
-        True,
-    ) * 3
+    assert ("Skipped" in finished.err, "grind" in finished.err, "% above critical path" in finished.out) == (True,) * 3
     (folder / "cycle.csv").unlink()
     assert run("bench", folder, "-o", folder / "results.csv", *QUICK).status == 0
 

@@ -30,9 +30,7 @@ def bench(
         list[str] | None,
         Option(metavar=options.METHOD_CHOICES, help="Repeat it, or list several: ga1,hybrid."),
     ] = None,
-    seed: Annotated[
-        list[str] | None, Option(metavar="N", help="Repeat it, or list several: 1,2,5-9.")
-    ] = None,
+    seed: Annotated[list[str] | None, Option(metavar="N", help="Repeat it, or list several: 1,2,5-9.")] = None,
     backend: options.Backend = Settings.backend,
     device: options.Device = None,
     threads: options.Threads = None,
@@ -57,9 +55,7 @@ def bench(
         Path | None,
         Option("-o", "--output", metavar="RESULTS.csv", help="A row per run; resumes if it exists."),
     ] = None,
-    keep_schedules: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Save each run's result JSON.")
-    ] = None,
+    keep_schedules: Annotated[Path | None, Option(metavar="FOLDER", help="Save each run's result JSON.")] = None,
 ) -> None:
     """Solve many instances with several seeds and methods, and sum up each set."""
     settings = Settings(
@@ -90,21 +86,15 @@ def bench(
         make_folder(keep_schedules)
 
     with ResultRows(output, comparable_settings(settings)) as rows:
-        study = Study(
-            files, variants, rows, keep_schedules, options.reader(capacity, ignore_column, encoding)
-        )
+        study = Study(files, variants, rows, keep_schedules, options.reader(capacity, ignore_column, encoding))
         try:
             with terminal.progress_bar() as update:
                 total = len(files) * len(variants)
-                for done in study.run(
-                    execution.in_process if workers is None and scheduler is None else execute
-                ):
+                for done in study.run(execution.in_process if workers is None and scheduler is None else execute):
                     if update:
                         update(done / total, f"{done:,} of {total:,} runs")
         except KeyboardInterrupt:
-            terminal.say(
-                f"Interrupted. {'The same command resumes.' if output else 'With -o, a study can resume.'}"
-            )
+            terminal.say(f"Interrupted. {'The same command resumes.' if output else 'With -o, a study can resume.'}")
             _show(summarise(study.finished_rows(), known), json)
             raise
     _show(summarise(study.finished_rows(), known), json)

@@ -48,6 +48,4 @@ def _show_throughput(cpu: Backend, gpu: Backend) -> None:
             throughput(project, gpu, population),
         )
         rows.append([f"{figure:,.0f}" for figure in (population, on_cpu[0], on_gpu[0], on_cpu[1], on_gpu[1])])
-    terminal.show_table(
-        ("population", "A1, CPU", "A1, GPU", "serial, CPU", "serial, GPU"), rows, text_columns=()
-    )
+    terminal.show_table(("population", "A1, CPU", "A1, GPU", "serial, CPU", "serial, GPU"), rows, text_columns=())

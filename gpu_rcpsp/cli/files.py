@@ -78,9 +78,7 @@ def generate(
     resources: Annotated[int, Option(metavar="N")] = 4,
     seed: options.Seed = 0,
     density: Annotated[float, Option(metavar="X", help="Arcs per task.")] = 1.5,
-    depth: Annotated[
-        int | None, Option(metavar="N", help="Levels of the network; about the tasks' root.")
-    ] = None,
+    depth: Annotated[int | None, Option(metavar="N", help="Levels of the network; about the tasks' root.")] = None,
     resource_factor: Annotated[float, Option(metavar="0..1", help="The share of non-zero demands.")] = 0.75,
     resource_strength: Annotated[float, Option(metavar="0..1", help="0 is scarcest; 1 never binds.")] = 0.3,
     min_duration: Annotated[int, Option(metavar="N")] = 1,

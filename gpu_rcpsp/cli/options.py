@@ -18,31 +18,19 @@ from gpu_rcpsp.settings import BACKENDS, METHODS, MUTATION_SHARES
 
 METHOD_CHOICES = "|".join(METHODS)
 
-ProjectFile = Annotated[
-    Path, Argument(metavar="FILE", help="A .sm, .rcp, .dzn, .json, .csv or .tsv project.")
-]
-Capacity = Annotated[
-    list[str] | None, Option(metavar="NAME=N", help="Supply or override a capacity; repeatable.")
-]
-IgnoreColumn = Annotated[
-    list[str] | None, Option(metavar="NAME", help="Leave out a table's column; repeatable.")
-]
+ProjectFile = Annotated[Path, Argument(metavar="FILE", help="A .sm, .rcp, .dzn, .json, .csv or .tsv project.")]
+Capacity = Annotated[list[str] | None, Option(metavar="NAME=N", help="Supply or override a capacity; repeatable.")]
+IgnoreColumn = Annotated[list[str] | None, Option(metavar="NAME", help="Leave out a table's column; repeatable.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The file's code page, such as cp1250.")]
 
-Backend = Annotated[
-    str, Option(metavar="|".join(BACKENDS), help="auto takes a working GPU, or else the CPU.")
-]
+Backend = Annotated[str, Option(metavar="|".join(BACKENDS), help="auto takes a working GPU, or else the CPU.")]
 Device = Annotated[int | None, Option(metavar="N", help="Which GPU.")]
 Threads = Annotated[int | None, Option(metavar="N", help="CPU threads; all cores by default.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
-Population = Annotated[
-    int | None, Option(metavar="N", help="Individuals; the method's own choice by default.")
-]
+Population = Annotated[int | None, Option(metavar="N", help="Individuals; the method's own choice by default.")]
 Generations = Annotated[int | None, Option(metavar="N", help="Stop after this many generations.")]
 MaxSchedules = Annotated[int | None, Option(metavar="N", help="Stop after this many decoder passes.")]
-TimeLimit = Annotated[
-    float | None, Option(metavar="SECONDS", help="Stop after this long, compilation aside.")
-]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop after this long, compilation aside.")]
 MutationShares = Annotated[str, Option(metavar="SOFT,MEDIUM,HARD", help="How often ga1 uses each mutation.")]
 Window = Annotated[int, Option(metavar="N", help="Consecutive decisions made by one gene.")]
 WeightedRules = Annotated[
@@ -58,8 +46,7 @@ def reader(
     capacity: Iterable[str] | None, ignore_column: list[str] | None, encoding: str | None
 ) -> Callable[[FilePath], Project]:
     capacities = {
-        name: whole(amount, f"the capacity of {name}")
-        for name, amount in _pairs(capacity or (), "--capacity").items()
+        name: whole(amount, f"the capacity of {name}") for name, amount in _pairs(capacity or (), "--capacity").items()
     }
     return partial(read, capacity=capacities, ignore_columns=ignore_column or (), encoding=encoding)
 
@@ -74,9 +61,7 @@ def mutation_shares(text: str) -> tuple[float, float, float]:
 def weighted_rules(texts: Iterable[str] | None) -> tuple[WeightedRule, ...]:
     terms = (_pairs(text.split(","), "--weighted-rule").items() for text in texts or ())
     return tuple(
-        WeightedRule(
-            {int(rule) if rule.isdecimal() and len(rule) < 9 else rule: weight for rule, weight in pairs}
-        )
+        WeightedRule({int(rule) if rule.isdecimal() and len(rule) < 9 else rule: weight for rule, weight in pairs})
         for pairs in terms
     )
 

@@ -52,16 +52,10 @@ def solve(
     ignore_column: options.IgnoreColumn = None,
     encoding: options.Encoding = None,
     json: options.Json = False,
-    output: Annotated[
-        Path | None, Option("-o", "--output", metavar="FILE", help="Save as .json or .csv.")
-    ] = None,
+    output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Save as .json or .csv.")] = None,
     units: Annotated[bool, Option("--units", help="Say which unit of each resource does each task.")] = False,
-    gantt: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw the schedule: .png, .svg or .pdf.")
-    ] = None,
-    convergence: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw the best makespan over the search.")
-    ] = None,
+    gantt: Annotated[Path | None, Option(metavar="FILE", help="Draw the schedule: .png, .svg or .pdf.")] = None,
+    convergence: Annotated[Path | None, Option(metavar="FILE", help="Draw the best makespan over the search.")] = None,
 ) -> None:
     """Search for a short schedule, and check it."""
     project = options.reader(capacity, ignore_column, encoding)(file)
@@ -114,12 +108,8 @@ def _show_summary(result: Result, units: bool) -> None:
     project, speed = result.project, result.schedules / max(result.seconds, 1e-9)
     print(f"Makespan     {result.makespan} ({'optimal' if result.optimal else 'feasible'}, checked)")
     print(f"Lower bound  {result.lower_bound} (gap {result.gap:.1%}; critical path {result.critical_path})")
-    print(
-        f"Search       {result.method} on {result.backend}, seed {result.seed}; stopped: {_STOPS[result.stopped_by]}"
-    )
-    print(
-        f"Work         {result.schedules:,} schedules in {result.seconds:.2f} s, {speed:,.0f} schedules per second"
-    )
+    print(f"Search       {result.method} on {result.backend}, seed {result.seed}; stopped: {_STOPS[result.stopped_by]}")
+    print(f"Work         {result.schedules:,} schedules in {result.seconds:.2f} s, {speed:,.0f} schedules per second")
     if result.rule_vector is not None:
         names = [rule.name for rule in RULES] + list(result.extra_rules)
         uses = Counter(result.rule_vector.tolist()).most_common()
@@ -129,9 +119,7 @@ def _show_summary(result: Result, units: bool) -> None:
         return
     entries = sorted(task_entries(result, units), key=lambda entry: entry["start"])
     for entry in entries if units else ():
-        entry["units"] = "; ".join(
-            f"{name} {' '.join(map(str, own))}" for name, own in entry["units"].items()
-        )
+        entry["units"] = "; ".join(f"{name} {' '.join(map(str, own))}" for name, own in entry["units"].items())
     header = list(entries[0])
     print()
     text_columns = (column for column, name in enumerate(header) if name not in ("start", "finish"))

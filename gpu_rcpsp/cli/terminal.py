@@ -31,9 +31,7 @@ def show_json(text: str) -> None:
     sys.stdout.flush()
 
 
-def show_table(
-    header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: Iterable[int] = (0,)
-) -> None:
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: Iterable[int] = (0,)) -> None:
     """Text is aligned left and figures right. Nothing is wrapped or cut, so that the output can be parsed."""
     from rich.cells import cell_len
 
@@ -41,11 +39,7 @@ def show_table(
     widths, left = [max(map(cell_len, column)) for column in zip(*cells, strict=True)], set(text_columns)
     for row in cells:
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
-        print(
-            "  ".join(
-                c + g if i in left else g + c for i, (c, g) in enumerate(zip(row, gaps, strict=True))
-            ).rstrip()
-        )
+        print("  ".join(c + g if i in left else g + c for i, (c, g) in enumerate(zip(row, gaps, strict=True))).rstrip())
 
 
 @contextmanager
@@ -58,9 +52,7 @@ def progress_bar() -> Iterator[Callable[[float, str], None] | None]:
     from rich.console import Console
 
     columns = (progress.BarColumn(), progress.TaskProgressColumn(), progress.TextColumn("{task.description}"))
-    with progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as bar:
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=1.0)
         yield lambda fraction, status: bar.update(task, completed=fraction, description=status)
 

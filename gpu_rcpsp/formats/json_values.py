@@ -19,15 +19,13 @@ def parse(text: str, newest_format: int) -> dict[str, Any]:
         raise InputError("the JSON has a number too large or a nesting too deep to read") from None
     version = expect(document, dict, "the file").get("format", 1)
     if type(version) is not int or not 1 <= version <= newest_format:
-        raise InputError(
-            f"the file has format {version}, but this version reads up to format {newest_format}"
-        )
+        raise InputError(f"the file has format {version}, but this version reads up to format {newest_format}")
     return dict(document)
 
 
 def expect(value: Any, kind: type, what: str) -> Any:
     if not isinstance(value, kind):
-        name = {dict: "an object", list: "a list"}[kind]
+        name = "an object" if kind is dict else "a list"
         raise InputError(f"{what} must be {name}, but is {'missing' if value is None else repr(value)[:40]}")
     return value
 
@@ -35,9 +33,7 @@ def expect(value: Any, kind: type, what: str) -> Any:
 def label(value: Any, what: str) -> str:
     """Ids and names are strings, but people write numbers."""
     if type(value) not in (str, int):
-        raise InputError(
-            f"{what} must be a string, but is {'missing' if value is None else repr(value)[:40]}"
-        )
+        raise InputError(f"{what} must be a string, but is {'missing' if value is None else repr(value)[:40]}")
     return str(value).encode(errors="replace").decode()  # JSON can spell half of a surrogate pair
 
 
@@ -52,9 +48,7 @@ def render(document: dict[str, Any]) -> str:
             return "[\n" + ",\n".join(f"    {compact(entry)}" for entry in value) + "\n  ]"
         return compact(value)
 
-    return (
-        "{\n" + ",\n".join(f"  {compact(key)}: {field(value)}" for key, value in document.items()) + "\n}\n"
-    )
+    return "{\n" + ",\n".join(f"  {compact(key)}: {field(value)}" for key, value in document.items()) + "\n}\n"
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,10 +1,11 @@
 """Tables of best-known makespans. Studies report against them; no search ever sees them."""
 
 import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-from gpu_rcpsp.errors import InputError, located
+from gpu_rcpsp.errors import InputError, ReadingWarning, located
 from gpu_rcpsp.formats import sheet
 from gpu_rcpsp.formats.spelt_numbers import NumberStyle
 from gpu_rcpsp.formats.text import FilePath, read_text
@@ -31,14 +32,12 @@ class KnownBounds:
 def recognises(text: str) -> bool:
     """Whether this is a table with a row per instance."""
     headings = [sheet.heading(cell) for cell in re.split(r"[,;\t]", text[:2000].partition("\n")[0])]
-    return bool(_PSPLIB_HEADER.search(text[:20_000])) or (
-        "instance" in headings and "duration" not in headings
-    )
+    return bool(_PSPLIB_HEADER.search(text[:20_000])) or ("instance" in headings and "duration" not in headings)
 
 
 def read_bounds(path: FilePath) -> dict[str, KnownBounds]:
     """By the instance file's stem, in lower case."""
-    with located(path):
+    with located(path), warnings.catch_warnings(action="ignore", category=ReadingWarning):  # no name is used
         text = read_text(path)
         header = _PSPLIB_HEADER.search(text)
         return _from_psplib(text, header, Path(path).stem.lower()) if header else _from_csv(text)

@@ -56,9 +56,7 @@ class Links:
         if kind := _KINDS.get((link["kind"] or "").upper()):
             raise InputError(f"{entry} is a {kind} link, and only finish-to-start links are supported")
         if link["lag"] and re.search(r"[1-9]", link["lag"]):
-            raise InputError(
-                f"{entry} has a lag, and lags are not supported; a waiting task can stand for one"
-            )
+            raise InputError(f"{entry} has a lag, and lags are not supported; a waiting task can stand for one")
         return task
 
     def _find(self, name: str) -> int | None:

@@ -29,9 +29,7 @@ def parse(text: str) -> Project:
         place, value = values[name]
         with located(place):
             listed = re.sub(r"(?i)^array\dd\s*\([^\[]*|\)$", "", value)
-            found = [
-                jobs.integer(word, f"an entry of {name}") for word in re.findall(r"[^\s,|\[\]]+", listed)
-            ]
+            found = [jobs.integer(word, f"an entry of {name}") for word in re.findall(r"[^\s,|\[\]]+", listed)]
             if len(found) != count:
                 raise InputError(f"{name} has {len(found)} entries instead of {count}")
         return found
@@ -73,10 +71,9 @@ def _assignments(text: str) -> dict[str, tuple[str, str]]:
 
 
 def _sets(value: str, tasks: int) -> list[list[int]]:
-    sets, arcs = [], 0
-    for item in re.findall(
-        r"\{[^{}]*\}|[^\s,]+", re.sub(r"\s*\.\.\s*", "..", value.partition("[")[2]).rstrip(" )]")
-    ):
+    sets: list[list[int]] = []
+    arcs = 0
+    for item in re.findall(r"\{[^{}]*\}|[^\s,]+", re.sub(r"\s*\.\.\s*", "..", value.partition("[")[2]).rstrip(" )]")):
         if span := re.fullmatch(r"(\d+)\.\.(\d+)", item):
             low, high = (jobs.integer(end, "the end of a range") for end in span.groups())
             members = list(range(low, min(high, max(low, tasks + 1)) + 1))

@@ -17,9 +17,7 @@ def check_writable(path: FilePath, suffixes: Collection[str]) -> None:
     target = Path(os.path.realpath(path))
     try:
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            raise InputError(
-                f"cannot write {path}: it is {'read-only' if target.is_file() else 'not a file'}"
-            )
+            raise InputError(f"cannot write {path}: it is {'read-only' if target.is_file() else 'not a file'}")
         trial = _beside(target)
         trial.touch(exist_ok=False)
         trial.unlink()

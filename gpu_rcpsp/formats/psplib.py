@@ -17,9 +17,7 @@ Rows = list[tuple[str, list[int]]]
 
 
 def recognises(text: str) -> bool:
-    return bool(
-        re.search(r"(?im)^\s*(precedence\s+relations|jobs\s*\(incl|file with basedata)", text[:20_000])
-    )
+    return bool(re.search(r"(?im)^\s*(precedence\s+relations|jobs\s*\(incl|file with basedata)", text[:20_000]))
 
 
 def parse(text: str) -> Project:
@@ -39,9 +37,7 @@ def parse(text: str) -> Project:
     for place, (number, _mode, duration, *demands) in _by_job(sections, "REQUESTS/DURATIONS", count):
         with located(place):
             if len(demands) != renewable + others:
-                raise InputError(
-                    f"job {number} has {len(demands)} demands for {renewable + others} resources"
-                )
+                raise InputError(f"job {number} has {len(demands)} demands for {renewable + others} resources")
             if any(demands[renewable:]):
                 raise InputError(f"job {number} uses non-renewable resources, which are not supported")
         records.append(jobs.Job(duration, demands[:renewable], successors[number - 1]))
@@ -49,8 +45,7 @@ def parse(text: str) -> Project:
     capacities = [amount for _, row in sections.get("RESOURCEAVAILABILITIES", []) for amount in row]
     if len(capacities) != renewable + others:
         raise InputError(
-            f"RESOURCEAVAILABILITIES gives {len(capacities)} of {renewable + others} capacities: "
-            "is the file cut off?"
+            f"RESOURCEAVAILABILITIES gives {len(capacities)} of {renewable + others} capacities: is the file cut off?"
         )
     if text[-1].isdigit() and "****" in text:
         raise InputError("the file is cut off: it ends in a capacity, before the closing line of asterisks")
@@ -60,9 +55,7 @@ def parse(text: str) -> Project:
 def _header(text: str, label: str, required: str | None = None) -> int:
     found = re.search(rf"(?im)^[ \t]*{label}[ \t]*:[ \t]*(\S+)", text)
     if not found and required:
-        raise InputError(
-            f"the number of {required} is missing: the file is cut off, or not in PSPLIB's format"
-        )
+        raise InputError(f"the number of {required} is missing: the file is cut off, or not in PSPLIB's format")
     return jobs.integer(found[1], f"the number in '{found[0].strip()[:60]}'") if found else 0
 
 
@@ -81,9 +74,7 @@ def _sections(text: str) -> dict[str, Rows]:
             elif words[0].startswith("*"):
                 title = None
             elif title and (sections[title] or not words[0][0].isalpha()):  # column heads come first
-                sections[title].append(
-                    (place, [jobs.integer(word, f"an entry of {title}") for word in words])
-                )
+                sections[title].append((place, [jobs.integer(word, f"an entry of {title}") for word in words]))
     return sections
 
 
@@ -110,9 +101,7 @@ def _successors(sections: dict[str, Rows], count: int) -> list[list[int]]:
             if modes != 1:
                 raise InputError(f"job {number} has {modes} modes; multi-mode projects are not supported")
             if claimed != len(successors):
-                raise InputError(
-                    f"job {number} should have {claimed} successors, but lists {len(successors)}"
-                )
+                raise InputError(f"job {number} should have {claimed} successors, but lists {len(successors)}")
             jobs.check_successors(number, successors, count)
         lists.append(successors)
     return lists

@@ -58,9 +58,7 @@ def as_json(result: Result, units: bool) -> str:
             "rule_vector": None if result.rule_vector is None else result.rule_vector.tolist(),
             "extra_rules": list(result.extra_rules),
             "tasks": task_entries(result, units),
-            "history": [
-                {name: round(value, 6) for name, value in asdict(moment).items()} for moment in result.history
-            ],
+            "history": [{name: round(value, 6) for name, value in asdict(moment).items()} for moment in result.history],
         }
     )
 

@@ -50,8 +50,7 @@ def check_schedule(project: Project, path: FilePath) -> CheckedSchedule:
     faults = [f"task {name} is missing from the schedule" for name in project.ids if name not in uses]
     faults += [f"task {name} is scheduled {count} times" for name, count in uses.items() if count > 1]
     faults += [
-        f"the project has no task {name}{suggestion(name, known) if len(strangers) < 10 else ''}"
-        for name in strangers
+        f"the project has no task {name}{suggestion(name, known) if len(strangers) < 10 else ''}" for name in strangers
     ]
     if not known <= uses.keys():
         return CheckedSchedule(faults)
@@ -59,15 +58,11 @@ def check_schedule(project: Project, path: FilePath) -> CheckedSchedule:
     by_id = {entry.id: entry for entry in entries}
     ordered = [by_id[name] for name in project.ids]
     starts = [entry.start for entry in ordered]
-    finishes = [
-        start + ticks * project._tick for start, ticks in zip(starts, project._ticks.tolist(), strict=True)
-    ]
+    finishes = [start + ticks * project._tick for start, ticks in zip(starts, project._ticks.tolist(), strict=True)]
     faults += verify(project, starts)
     for entry, finish in zip(ordered, finishes, strict=True):
         if entry.finish not in (None, finish):
-            faults.append(
-                f"task {entry.id} is said to finish at {plain(entry.finish or 0)}, not {plain(finish)}"
-            )
+            faults.append(f"task {entry.id} is said to finish at {plain(entry.finish or 0)}, not {plain(finish)}")
     if claimed is not None and claimed != max(finishes):
         faults.append(f"the makespan is said to be {plain(claimed)}, but is {plain(max(finishes))}")
     if any(entry.units is not None for entry in ordered):
@@ -108,19 +103,13 @@ def _from_csv(text: str) -> list[_Entry]:
         find(headings, _FINISHES),
     )
     prefix = results.UNITS_HEADING
-    unit_columns = {
-        cell[len(prefix) :]: c for c, cell in enumerate(table.header) if cell.lower().startswith(prefix)
-    }
-    style = NumberStyle(
-        (cells[c] for _, cells in table.rows for c in (start, finish or start)), table.delimiter
-    )
+    unit_columns = {cell[len(prefix) :]: c for c, cell in enumerate(table.header) if cell.lower().startswith(prefix)}
+    style = NumberStyle((cells[c] for _, cells in table.rows for c in (start, finish or start)), table.delimiter)
     entries = []
     for place, cells in table.rows:
         with located(place):
             units = {
-                resource: [
-                    whole(style.read(word, "a unit"), "a unit") for word in re.findall(r"[^\s,;]+", cells[c])
-                ]
+                resource: [whole(style.read(word, "a unit"), "a unit") for word in re.findall(r"[^\s,;]+", cells[c])]
                 for resource, c in unit_columns.items()
             }
             ends = style.read(cells[finish], "the finish") if finish is not None and cells[finish] else None

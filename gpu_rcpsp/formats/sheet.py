@@ -45,10 +45,7 @@ def render(rows: Iterable[Iterable[object]], delimiter: str = ",") -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe, which `parse` takes off again."""
     buffer = io.StringIO()
     csv.writer(buffer, delimiter=delimiter, lineterminator="\n").writerows(
-        [
-            f"'{cell}" if isinstance(cell, str) and re.match(rf"\s*{_FORMULA_START}", cell) else cell
-            for cell in row
-        ]
+        [f"'{cell}" if isinstance(cell, str) and re.match(rf"\s*{_FORMULA_START}", cell) else cell for cell in row]
         for row in rows
     )
     return buffer.getvalue()

@@ -96,9 +96,11 @@ def check_harmless(title: str, cells: Mapping[str, str], ids: Collection[str]) -
     filled = {place: cell for place, cell in cells.items() if cell.casefold() not in BLANKS}
     way_out = f"--ignore-column {title!r} leaves it out"
     for pattern, (what, harmless) in _CONSTRAINTS.items():
-        for place, cell in filled.items() if re.fullmatch(pattern, heading(title)) else ():
-            if not re.fullmatch(harmless, cell.casefold()):
-                raise InputError(f"{place}: the column {title} has {cell[:40]}, but {what} are not supported")
+        if re.fullmatch(pattern, heading(title)):
+            for place, cell in filled.items():
+                if not re.fullmatch(harmless, cell.casefold()):
+                    raise InputError(f"{place}: the column {title} has {cell[:40]}, but {what} are not supported")
+            return
     if not filled or _NEVER_RESOURCES.fullmatch(heading(title)) or heading(title) in IDS + NAMES:
         return
     amounts = [cell for cell in filled.values() if re.fullmatch(r"\d+([.,]0+)?", cell)]

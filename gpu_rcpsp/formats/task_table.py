@@ -21,11 +21,9 @@ def parse(text: str, capacity: Mapping[str, int], ignore_columns: Collection[str
     ignored = set(table_columns.named(header, ignore_columns, "column").values())
     columns = table_columns.roles(header, ignored)
     rows, capacity_cells = _split_off_capacities(table, columns)
-    given = {
-        column: capacity[name] for name, column in table_columns.named(header, capacity, "column").items()
-    }
+    given = {column: capacity[name] for name, column in table_columns.named(header, capacity, "column").items()}
     taken = {columns.id, columns.duration, columns.predecessors, columns.successors, *ignored}
-    if clash := taken & set(given):
+    if clash := [column for column in given if column in taken]:
         raise InputError(f"the column {header[clash.pop()]} is no resource, so it has no capacity")
     resources = [c for c in range(len(header)) if c not in taken and (c in given or c in capacity_cells)]
 
@@ -46,17 +44,12 @@ def parse(text: str, capacity: Mapping[str, int], ignore_columns: Collection[str
     demands = []
     for place, cells in rows:
         with located(place):
-            demands.append(
-                [amount(cells[c], f"the demand of {cells[columns.id]} on {header[c]}") for c in resources]
-            )
+            demands.append([amount(cells[c], f"the demand of {cells[columns.id]} on {header[c]}") for c in resources])
     is_named = columns.name is not None and columns.name not in resources
     return Project(
         durations,
         demands,
-        [
-            given[c] if c in given else amount(capacity_cells[c], f"the capacity of {header[c]}")
-            for c in resources
-        ],
+        [given[c] if c in given else amount(capacity_cells[c], f"the capacity of {header[c]}") for c in resources],
         _successors(rows, ids, columns),
         ids=ids,
         names=[cells[columns.name or 0] for _, cells in rows] if is_named else None,
@@ -75,9 +68,7 @@ def render(project: Project, delimiter: str = ",") -> str:
     ]
     for task, duration in enumerate(project.durations.tolist()):
         listed = ", ".join(predecessors[task])
-        rows.append(
-            [project.ids[task], project.names[task], duration, listed, *project.demands[task].tolist()]
-        )
+        rows.append([project.ids[task], project.names[task], duration, listed, *project.demands[task].tolist()])
     return sheet.render((row if any(project.names) else [row[0], *row[2:]] for row in rows), delimiter)
 
 
@@ -89,9 +80,7 @@ def _split_off_capacities(table: sheet.Sheet, columns: table_columns.Columns) ->
         if label is not None and cells[columns.duration].casefold() in BLANKS:
             if capacities is not None:
                 raise InputError(f"{place}: a second row of capacities; capacities cannot change over time")
-            capacities = {
-                c: cell for c, cell in enumerate(cells) if c != label and cell.casefold() not in BLANKS
-            }
+            capacities = {c: cell for c, cell in enumerate(cells) if c != label and cell.casefold() not in BLANKS}
         elif cells != table.header:  # repeated on each page of a printout
             rows.append((place, cells))
     return rows, capacities or {}
@@ -108,9 +97,7 @@ def _durations(rows: Rows, columns: table_columns.Columns, style: NumberStyle) -
             unit = with_unit[2].casefold() if with_unit and duration else ""
             unit = {"hr": "h", "hrs": "h", "wk": "w", "wks": "w"}.get(unit, unit.removesuffix("s") or unit)
             if not (unit.startswith(common_unit) or common_unit.startswith(unit)):
-                raise InputError(
-                    f"{what} is {cell}, but others are in '{common_unit}': use one unit throughout"
-                )
+                raise InputError(f"{what} is {cell}, but others are in '{common_unit}': use one unit throughout")
             if duration < 0:
                 raise InputError(f"{what} is {cell}, but must be at least 0")
             common_unit = max(unit, common_unit, key=len)
@@ -118,16 +105,12 @@ def _durations(rows: Rows, columns: table_columns.Columns, style: NumberStyle) -
     return durations
 
 
-def _without_total(
-    rows: Rows, durations: list[Exact], columns: table_columns.Columns
-) -> tuple[Rows, list[Exact]]:
+def _without_total(rows: Rows, durations: list[Exact], columns: table_columns.Columns) -> tuple[Rows, list[Exact]]:
     if len(rows) > 1 and durations[-1] == sum(durations[:-1]):
         place, cells = rows[-1]
         is_linked = columns.predecessors is not None and cells[columns.predecessors]
         if not is_linked and {"total", "totals", "sum"} & {sheet.heading(cell) for cell in cells}:
-            warnings.warn(
-                f"{place} sums up the others, so it is not taken as a task", ReadingWarning, stacklevel=2
-            )
+            warnings.warn(f"{place} sums up the others, so it is not taken as a task", ReadingWarning, stacklevel=2)
             return rows[:-1], durations[:-1]
     return rows, durations
 

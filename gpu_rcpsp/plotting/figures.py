@@ -29,9 +29,7 @@ def save_gantt(result: Result, path: FilePath, units: bool) -> None:
     plot_gantt(result, axes[0], units=units).set_xlabel("")
     for ax, resource in zip(axes[1:], shown, strict=True):
         plot_resource(result, project.resources[resource], ax)
-    title = f"Makespan {result.makespan}, " + (
-        "optimal" if result.optimal else f"lower bound {result.lower_bound}"
-    )
+    title = f"Makespan {result.makespan}, " + ("optimal" if result.optimal else f"lower bound {result.lower_bound}")
     if len(shown) < project.num_resources:
         title += f" (the {len(shown)} busiest of {project.num_resources} resources are shown)"
     axes[0].set_title(title, loc="left")

@@ -57,9 +57,7 @@ def plot_resource(result: Result, resource: str, ax: Axes | None = None) -> Axes
         raise InputError(f"there is no resource {resource}{suggestion(str(resource), project.resources)}")
     ax, column = given_or_new(ax), project.resources.index(resource)
     demand, capacity = project.demands[:, column], project.capacities[column]
-    moments, moment_of = np.unique(
-        np.concatenate([result.start_times, result.finish_times]), return_inverse=True
-    )
+    moments, moment_of = np.unique(np.concatenate([result.start_times, result.finish_times]), return_inverse=True)
     use = np.cumsum(np.bincount(moment_of, np.concatenate([demand, -demand])))
     ax.fill_between(moments, use, step="post", color=BAR, linewidth=0)
     ax.axhline(capacity, color=LIMIT, linestyle="--", linewidth=1)

@@ -15,9 +15,11 @@ class Stop(Exception):  # noqa: N818
         self.reason = reason
 
 
-def default_schedules(tasks: int, population: int | None) -> int:
-    """The budget where no limit is given: a second or two of a CPU, and the same result every time."""
-    return max(min(500_000, 60_000_000 // tasks, 2 * 10**10 // tasks**2 + 100), 10 * (population or 0))
+def default_schedules(settings: Settings, tasks: int) -> int:
+    """The budget where no limit is given: at most a few seconds of a CPU, and the same result every time."""
+    enough = max(1_000 if settings.method == "hybrid" else 20_000, tasks**4 // 16)
+    affordable = min(300_000, 36_000_000 // tasks, 100 + 10**10 // tasks**2)
+    return max(min(enough, affordable), 10 * (settings.population or 0))
 
 
 class Budget:
@@ -27,7 +29,7 @@ class Budget:
         self.time_limit, self.max_generations = settings.time_limit, settings.generations
         self.max_schedules = settings.max_schedules
         if self.time_limit is None and self.max_generations is None and self.max_schedules is None:
-            self.max_schedules = default_schedules(tasks, settings.population)
+            self.max_schedules = default_schedules(settings, tasks)
         self.schedules = self.generations = 0
         self.held_back = 0
         """Schedules kept for after the search."""

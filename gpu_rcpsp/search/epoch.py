@@ -6,7 +6,7 @@ from gpu_rcpsp import limits
 from gpu_rcpsp.search.run import Run
 
 FIRST_RADIUS = 0.3
-SMALLEST_POPULATION = 8
+SMALLEST_POPULATION = 32
 POPULATION_BY_GENERATIONS = 100
 _LARGEST_CELLS = 2**25
 _ASSUMED_TASKS_PER_SECOND = 1.5e7
@@ -22,7 +22,7 @@ class Epoch:
         # A large project takes many generations to improve all its parts, so its search is kept narrower.
         self._breadth = math.sqrt(min(1.0, 120 / tasks))
         # Past this many schedules, a new start is worth more than going on.
-        self._longest = max(3_000, tasks**4 // 16, 1_000 * (run.settings.population or 0))
+        self._longest = max(5_000, tasks**4 // 16, 1_000 * (run.settings.population or 0))
 
     @property
     def radius(self) -> float:
@@ -51,7 +51,7 @@ class Epoch:
         if run.settings.population:
             return run.settings.population
         # Fitted by experiment: 50 for 50,000 schedules of 120 tasks, and 300 for 500,000.
-        size = max(SMALLEST_POPULATION, round(0.0087 * self.expected_schedules**0.8 * self._breadth))
+        size = max(4, round(max(SMALLEST_POPULATION, 0.0087 * self.expected_schedules**0.8) * self._breadth))
         if budget.max_schedules is None and budget.time_limit is None:
             size = min(size, POPULATION_BY_GENERATIONS)
         elif budget.max_schedules is None:

@@ -60,9 +60,7 @@ def cross(run: Run, pairs: Individuals, probability: Fraction) -> None:
         part.makespans[...] = run.decode(part.genes)[0]
 
 
-def mutate(
-    run: Run, children: Individuals, probability: Fraction, shares: Shares, room: Individuals
-) -> Individuals:
+def mutate(run: Run, children: Individuals, probability: Fraction, shares: Shares, room: Individuals) -> Individuals:
     """Returns the mutants, which are the first rows of `room`."""
     draws = run.random.words(len(children)) >> 1
     per_share = float(probability) * 2**62 / sum(shares)

@@ -69,9 +69,7 @@ def offspring(run: Run, parents: Population, count: int) -> Population:
         brood = piece.stop - piece.start
         mother, father = random.distinct_pairs(len(parents.cost), brood)
         direction = random.words(brood) & 1
-        block = int(SHORTEST_BLOCK * tasks) + random.below(
-            int((LONGEST_BLOCK - SHORTEST_BLOCK) * tasks) + 1, brood
-        )
+        block = int(SHORTEST_BLOCK * tasks) + random.below(int((LONGEST_BLOCK - SHORTEST_BLOCK) * tasks) + 1, brood)
         cut = random.words(brood) % (tasks + 1 - block)
         shift = random.words(brood)
         lists = run.serial_decoder.new_lists(brood)
@@ -105,9 +103,7 @@ def _rule_vectors(run: Run, size: int, schedules: float) -> Individuals:
 
 
 def _justified_schedules(run: Run, finishes: Array) -> Population:
-    return _justified(
-        run, run.serial_decoder.lists_by(-finishes, BACKWARD), run.xp.full(len(finishes), BACKWARD)
-    )
+    return _justified(run, run.serial_decoder.lists_by(-finishes, BACKWARD), run.xp.full(len(finishes), BACKWARD))
 
 
 def _justified(run: Run, lists: Array, direction: Array) -> Population:

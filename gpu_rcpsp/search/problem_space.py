@@ -53,7 +53,7 @@ def _offspring(run: Run, genes: Array, roulette: Roulette, count: int) -> Array:
 
 
 def _evaluate(run: Run, ticks: Array, genes: Array) -> Array:
-    durations = run.backend.matrix(*genes.shape, np.int64)
+    durations = run.backend.matrix(len(genes), len(ticks), np.int64)
     durations[...] = genes * ticks
     lists = run.serial_decoder.lists_by(run.latest_starts(durations))
     return run.schedule(lists, run.xp.zeros(len(genes), dtype=np.int64), ONE_PASS).makespans

@@ -13,7 +13,7 @@ import numpy as np
 from gpu_rcpsp.a1_decoder import A1Decoder, Neighbours, Sites
 from gpu_rcpsp.bounds import lower_bound
 from gpu_rcpsp.kernels import a1, breeding, serial
-from gpu_rcpsp.kernels.backend import Backend
+from gpu_rcpsp.kernels.backend import Backend, no_deadline
 from gpu_rcpsp.kernels.dialect import NEVER, Array
 from gpu_rcpsp.network import Integers
 from gpu_rcpsp.project import Project
@@ -44,9 +44,7 @@ class Best:
 
 
 class Run:
-    def __init__(
-        self, project: Project, settings: Settings, backend: Backend, callback: Callback | None
-    ) -> None:
+    def __init__(self, project: Project, settings: Settings, backend: Backend, callback: Callback | None) -> None:
         self.budget = Budget(settings, project.num_tasks, backend)
         self.project, self.settings, self.backend, self.xp = project, settings, backend, backend.xp
         self.random = Randomness(self.xp, settings.seed, settings.method)
@@ -93,9 +91,7 @@ class Run:
         target.makespans[...] = source.makespans.take(rows)
 
     def decode(self, genes: Array, keep: int = a1.NOTHING) -> tuple[Array, Array]:
-        makespans, records = self.a1_decoder.decode(
-            genes[: self._affordable(len(genes))], keep, self._seconds_left
-        )
+        makespans, records = self.a1_decoder.decode(genes[: self._affordable(len(genes))], keep, self._seconds_left)
         self._account(makespans, len(makespans), lambda row: Best(genes=genes[row].copy()))
         return self._whole(makespans, len(genes)), records
 
@@ -106,9 +102,7 @@ class Run:
         return self._whole(makespans, len(batch.site)), records
 
     def probe(self, sites: Sites, first_rule: Array, rules: int) -> Array:
-        return self._whole(
-            self.a1_decoder.probe(sites, first_rule, rules, self._seconds_left), len(sites.row)
-        )
+        return self._whole(self.a1_decoder.probe(sites, first_rule, rules, self._seconds_left), len(sites.row))
 
     def plan_swaps(self, genes: Array, outcomes: Array, sites: slice) -> Array:
         return self._whole(
@@ -119,12 +113,11 @@ class Run:
         return self._whole(self.serial_decoder.breed(job, self._seconds_left), len(job.lists))
 
     def latest_starts(self, durations: Array) -> Array:
-        return self._whole(self.serial_decoder.latest_starts(durations, self._seconds_left), len(durations))
+        clock = self._seconds_left if self.best.history else no_deadline
+        return self._whole(self.serial_decoder.latest_starts(durations, clock), len(durations))
 
     def find_crowded(self, sketches: Array, radius: int) -> Array:
-        return self._whole(
-            self.serial_decoder.find_crowded(sketches, radius, self._seconds_left), len(sketches)
-        )
+        return self._whole(self.serial_decoder.find_crowded(sketches, radius, self._seconds_left), len(sketches))
 
     def schedule(self, lists: Array, direction: Array, passes: Passes) -> Scheduled:
         """With the traits."""
@@ -133,18 +126,14 @@ class Run:
             # Only as many as are paid for if each takes all its passes; the very last take fewer.
             most = self._affordable(passes.most)
             batch = slice(done, done + self.budget.affordable(len(lists) - done, most))
-            parts.append(
-                self._schedule(lists[batch], direction[batch], Passes(min(passes.least, most), most))
-            )
+            parts.append(self._schedule(lists[batch], direction[batch], Passes(min(passes.least, most), most)))
             done = batch.stop
         return parts[0] if len(parts) == 1 else Scheduled(*map(self.xp.concatenate, zip(*parts, strict=True)))
 
     def _schedule(self, lists: Array, direction: Array, passes: Passes) -> Scheduled:
         made = self.serial_decoder.schedule(lists, direction, passes, serial.TRAITS, self._seconds_left)
         forward_lists = made.own_lists[:, : self.project.num_tasks]
-        self._account(
-            made.makespans, int(made.passes.sum()), lambda row: Best(activity_list=forward_lists[row].copy())
-        )
+        self._account(made.makespans, int(made.passes.sum()), lambda row: Best(activity_list=forward_lists[row].copy()))
         self._whole(made.makespans, len(lists))
         return made
 

@@ -40,9 +40,7 @@ def on_cluster(
     with ExitStack() as stack:
         gpus, threads, address = 0, settings.threads, scheduler
         if workers is not None:
-            gpus = (
-                0 if settings.backend == "cpu" or settings.device is not None or simulating() else gpu_count()
-            )
+            gpus = 0 if settings.backend == "cpu" or settings.device is not None or simulating() else gpu_count()
             workers = min(workers, gpus or workers)
             threads = threads or max(1, numba.config.NUMBA_NUM_THREADS // workers)
             log.info(
@@ -58,7 +56,8 @@ def on_cluster(
         if not client.nthreads():
             log.warning("The cluster has no workers yet; waiting for one.")
 
-        waiting, running, finished = iter(trials), {}, dask.as_completed(loop=client.loop)
+        running: dict[Any, Trial] = {}
+        waiting, finished = iter(trials), dask.as_completed(loop=client.loop)
         while True:
             # A few runs per worker are under way, so that a large study is never in memory at once.
             for trial in islice(waiting, max(0, 2 + 2 * sum(client.nthreads().values()) - len(running))):
@@ -100,8 +99,6 @@ def _attempt_on_worker(trial: Trial, gpus: int, threads: int | None) -> Result |
     from distributed import get_worker
 
     worker = get_worker()
-    device = (
-        int(str(worker.name)) % gpus if gpus else trial.settings.device
-    )  # local workers are named 0, 1, ...
+    device = int(str(worker.name)) % gpus if gpus else trial.settings.device  # local workers are named 0, 1, ...
     threads = threads or max(1, numba.config.NUMBA_NUM_THREADS // worker.state.nthreads)
     return _attempt(replace(trial, settings=replace(trial.settings, device=device, threads=threads)))

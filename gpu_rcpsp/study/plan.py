@@ -58,13 +58,9 @@ def comparable_settings(settings: Settings) -> str:
     names = ["population", "generations", "max_schedules", "time_limit", "mutation_shares", "window"]
     if settings.time_limit is not None:  # only then does speed change a result
         names += ["backend", "threads"]
-    chosen = {
-        name: getattr(settings, name) for name in names if getattr(settings, name) != getattr(Settings, name)
-    }
+    chosen = {name: getattr(settings, name) for name in names if getattr(settings, name) != getattr(Settings, name)}
     if settings.extra_rules:
-        chosen["extra_rules"] = hashlib.blake2b(
-            repr(settings.extra_rules).encode(), digest_size=8
-        ).hexdigest()
+        chosen["extra_rules"] = hashlib.blake2b(repr(settings.extra_rules).encode(), digest_size=8).hexdigest()
     return " ".join(f"{name}={value}" for name, value in chosen.items()) or "defaults"
 
 
@@ -73,8 +69,6 @@ def _files(path: Path) -> Iterator[Path]:
         yield path.resolve() if ".." in path.parts else path
         return
     # As people count: j301_2 before j301_10.
-    for entry in sorted(
-        path.resolve().iterdir(), key=lambda e: re.sub(r"\d+", lambda n: n[0].zfill(12), e.name)
-    ):
+    for entry in sorted(path.resolve().iterdir(), key=lambda e: re.sub(r"\d+", lambda n: n[0].zfill(12), e.name)):
         if not entry.name.startswith(".") and (entry.is_dir() or entry.suffix.lower() in _SUFFIXES):
             yield from _files(entry) if not (entry.is_dir() and entry.is_symlink()) else ()

@@ -94,9 +94,7 @@ class ResultRows:
         # The last column is the format, so a row that has it is whole even without its line end.
         whole_lines, _, tail = content.rpartition(b"\n")
         rows = _parse(whole_lines + b"\n" if whole_lines else header)
-        last_rows = (
-            _parse(header + tail) if whole_lines and tail.rstrip().endswith(f",{FORMAT}".encode()) else []
-        )
+        last_rows = _parse(header + tail) if whole_lines and tail.rstrip().endswith(f",{FORMAT}".encode()) else []
         is_whole = not whole_lines or any(row["format"] for _, row in last_rows)
         for place, row in rows + (last_rows if is_whole else []):
             with located(place):
@@ -123,9 +121,7 @@ class ResultRows:
 
 
 def _parse(content: bytes) -> list[tuple[str, Row]]:
-    table = sheet.parse(
-        content.decode("utf-8-sig", "replace"), lambda names: "digest" in names, "a study's columns"
-    )
+    table = sheet.parse(content.decode("utf-8-sig", "replace"), lambda names: "digest" in names, "a study's columns")
     return [(place, dict(zip(COLUMNS, cells, strict=True))) for place, cells in table.rows]
 
 

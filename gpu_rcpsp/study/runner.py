@@ -59,9 +59,7 @@ class Study:
 
     def _missing_trials(self) -> Iterator[Trial]:
         for path in self.files:
-            missing = [
-                settings for settings, row in zip(self.variants, self._stored(path), strict=True) if not row
-            ]
+            missing = [settings for settings, row in zip(self.variants, self._stored(path), strict=True) if not row]
             project = self._read(path) if missing else None
             self._settled += len(self.variants) - (len(missing) if project else 0)
             if project:

@@ -36,9 +36,7 @@ class Compiled:
         threads, shared_kib = ARCHITECTURES[architecture]
         block_registers = -(-self.registers // 8) * 8 * cuda_device.BLOCK_THREADS
         block_shared = self.shared_bytes + (1024 if architecture >= (8, 0) else 1)  # the driver's own share
-        blocks = min(
-            threads // cuda_device.BLOCK_THREADS, 65_536 // block_registers, shared_kib * 1024 // block_shared
-        )
+        blocks = min(threads // cuda_device.BLOCK_THREADS, 65_536 // block_registers, shared_kib * 1024 // block_shared)
         return blocks * cuda_device.BLOCK_THREADS / threads
 
 
@@ -62,8 +60,8 @@ def no_driver():
     """numba-cuda asks the driver for a compute capability, and loads each kernel that it has compiled."""
     device = SimpleNamespace(compute_capability=(7, 5), id=0)
     with (
-        mock.patch("numba.cuda.dispatcher.get_current_device", lambda: device),
-        mock.patch("numba.cuda.cudadrv.devices.get_context", lambda: SimpleNamespace(device=device)),
+        mock.patch("numba.cuda.dispatcher.get_current_device", return_value=device),
+        mock.patch("numba.cuda.cudadrv.devices.get_context", return_value=SimpleNamespace(device=device)),
         mock.patch("numba.cuda.dispatcher._Kernel.bind"),
     ):
         yield
@@ -98,9 +96,7 @@ def compile_variant(routine, family, compact, signature):
             r"(\d+) bytes stack frame",
             r"(\d+) bytes spill \w+",
         )
-        compiled[major, minor] = Compiled(
-            ptx, cubin, *(max(map(int, re.findall(figure, log))) for figure in figures)
-        )
+        compiled[major, minor] = Compiled(ptx, cubin, *(max(map(int, re.findall(figure, log))) for figure in figures))
     return compiled
 
 
@@ -112,10 +108,7 @@ if __name__ == "__main__":
     for name, variant in sorted(variants().items()):
         builds = compile_variant(*variant)
         registers = [build.registers for build in builds.values()]
-        sizes = (
-            max(getattr(b, f) for b in builds.values())
-            for f in ("shared_bytes", "local_bytes", "spilled_bytes")
-        )
+        sizes = (max(getattr(b, f) for b in builds.values()) for f in ("shared_bytes", "local_bytes", "spilled_bytes"))
         occupancies = (f"{build.occupancy(architecture):.0%}" for architecture, build in builds.items())
         print(
             "|",

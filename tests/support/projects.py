@@ -31,9 +31,7 @@ def awkward(seed, tasks, resources=3, longest=9, largest=7, zero_share=0.15, den
 
 
 def projects(tasks, resources=(0, 1, 3, 4), longest=(1, 9, 40), largest=(0, 1, 7, 100)):
-    options = (
-        st.sampled_from(choices) for choices in (tasks, resources, longest, largest, (0, 0.2), (0, 0.5, 2, 6))
-    )
+    options = (st.sampled_from(choices) for choices in (tasks, resources, longest, largest, (0, 0.2), (0, 0.5, 2, 6)))
     return st.builds(awkward, st.integers(0, 10**6), *options)
 
 
@@ -47,9 +45,7 @@ def random_order(project, seed):
     while len(order) < project.num_tasks:
         placed = set(order)
         order.append(
-            draw.choice(
-                [i for i in reference.tasks if i not in placed and reference.predecessors[i] <= placed]
-            )
+            draw.choice([i for i in reference.tasks if i not in placed and reference.predecessors[i] <= placed])
         )
     return order
 

@@ -16,16 +16,10 @@ class Reference:
         self.predecessors = [{i for i in self.tasks if j in self.successors[i]} for j in self.tasks]
         self.random_order = random_order
 
-        self.all_successors = cache(
-            lambda i: self.successors[i].union(*map(self.all_successors, self.successors[i]))
-        )
-        self.est = cache(
-            lambda i: max((self.est(h) + self.duration[h] for h in self.predecessors[i]), default=0)
-        )
+        self.all_successors = cache(lambda i: self.successors[i].union(*map(self.all_successors, self.successors[i])))
+        self.est = cache(lambda i: max((self.est(h) + self.duration[h] for h in self.predecessors[i]), default=0))
         deadline = max(self.est(i) + self.duration[i] for i in self.tasks)
-        self.lst = cache(
-            lambda i: min(map(self.lst, self.successors[i]), default=deadline) - self.duration[i]
-        )
+        self.lst = cache(lambda i: min(map(self.lst, self.successors[i]), default=deadline) - self.duration[i])
         self.values = cache(self._values)
 
     def _values(self, i):
@@ -34,9 +28,7 @@ class Reference:
         ds = sum(self.duration[j] for j in self.successors[i])
         dt = sum(self.duration[j] for j in self.all_successors(i))
         r = sum(self.demand[i])
-        u = sum(
-            Fraction(need, have) for need, have in zip(self.demand[i], self.capacity, strict=True) if have
-        )
+        u = sum(Fraction(need, have) for need, have in zip(self.demand[i], self.capacity, strict=True) if have)
         values = {1: -p, 2: p * r, 3: p * dt, 26: self.random_order and self.random_order[i], 27: nst}
         for first, term in {4: ns, 15: ds, 28: p, 39: p + ds, 50: nst, 61: dt, 72: p + dt}.items():
             for step in range(11):
@@ -79,9 +71,7 @@ class Reference:
         def fits(task, time):
             overlapping = [i for i in start if start[i] < time + self.duration[task] and finish[i] > time]
             return all(
-                self.demand[task][j]
-                + sum(self.demand[i][j] for i in overlapping if start[i] <= t < finish[i])
-                <= have
+                self.demand[task][j] + sum(self.demand[i][j] for i in overlapping if start[i] <= t < finish[i]) <= have
                 for t in {time, *(start[i] for i in overlapping if start[i] > time)}
                 for j, have in enumerate(self.capacity)
             )
