@@ -77,7 +77,7 @@ def pack(tables: serial_tables.Tables) -> tuple[Tables, State] | None:
         tasks["near"][..., index] = np.where(first + index < end, arc, count)
     tasks["first_far"], tasks["far_count"] = first + NEAR_ARCS, np.maximum(end - first - NEAR_ARCS, 0)
 
-    ticks = (int(tables.duration.sum()) // WINDOW + 3 | 1) * WINDOW
+    ticks = (tables.horizon // WINDOW + 3 | 1) * WINDOW
     lists, tally = np.zeros(count, np.uint16), np.zeros(ticks, np.uint16)
     state = State(lists, lists, np.zeros(count + 1, np.uint32), tally, np.zeros((resources, ticks), amount))
     return Tables(tables.duration, tasks, tables.arcs), state
@@ -144,8 +144,8 @@ def _place(task: Any, used: Array, start: int) -> int:
 
 
 @shared
-def _sort_key(state: State, keys: int, time: int) -> Any:
-    return unsigned(time)
+def _sort_key(tables: Tables, state: State, task: int, by_finish: bool) -> Any:
+    return unsigned(state.finish[task] - (not by_finish) * tables.duration[task])
 
 
 _end_pass = serial.pass_ender(_sort_key)

@@ -3,19 +3,28 @@
 The names in `__all__` are the public interface. Submodules and names with a leading underscore are not.
 """
 
-from gpu_rcpsp.api import solve
-from gpu_rcpsp.errors import BackendError, InputError, Interrupted, ReadingWarning
-from gpu_rcpsp.evaluator import Evaluator
-from gpu_rcpsp.extra_rules import PriorityRule, WeightedRule
-from gpu_rcpsp.feasibility import verify
-from gpu_rcpsp.formats.projects import read, write
-from gpu_rcpsp.formats.results import write_result
-from gpu_rcpsp.generator import generate
-from gpu_rcpsp.plotting.convergence import plot_convergence
-from gpu_rcpsp.plotting.gantt import plot_gantt, plot_resource
-from gpu_rcpsp.project import Project
-from gpu_rcpsp.result import Progress, Result
-from gpu_rcpsp.units import assign_units
+import gc
+
+# Importing numba makes a great many objects and no garbage. Without the collector it is a fifth quicker.
+_collecting = gc.isenabled()
+gc.disable()
+try:
+    from gpu_rcpsp.api import solve
+    from gpu_rcpsp.errors import BackendError, InputError, Interrupted, ReadingWarning
+    from gpu_rcpsp.evaluator import Evaluator
+    from gpu_rcpsp.extra_rules import PriorityRule, WeightedRule
+    from gpu_rcpsp.feasibility import verify
+    from gpu_rcpsp.formats.projects import read, write
+    from gpu_rcpsp.formats.results import write_result
+    from gpu_rcpsp.generator import generate
+    from gpu_rcpsp.plotting.convergence import plot_convergence
+    from gpu_rcpsp.plotting.gantt import plot_gantt, plot_resource
+    from gpu_rcpsp.project import Project
+    from gpu_rcpsp.result import Progress, Result
+    from gpu_rcpsp.units import assign_units
+finally:
+    if _collecting:
+        gc.enable()
 
 __all__ = [
     "BackendError",

@@ -36,6 +36,11 @@ class Randomness:
         words = self.words(count)
         return words - words // bound * bound  # NumPy vectorises this division, but not a remainder
 
+    def small(self, bound: int, count: int) -> Array:
+        """Integers in [0, bound), four from each number, so uniform only to within bound / 2^15."""
+        quarters = self.words(-(-count // 4)).view(np.uint16)[:count]
+        return (quarters & 2**15 - 1).astype(np.int32) * bound >> 15
+
     def distinct_pairs(self, bound: int, count: int) -> tuple[Array, Array]:
         """Two different integers in [0, bound) per pair; both 0 if the bound is 1."""
         first = self.below(bound, count)

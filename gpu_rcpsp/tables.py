@@ -29,8 +29,8 @@ def for_a1(project: Project, features: Features, extra_rules: Sequence[ExtraRule
 
     values = [rule.value for rule in RULES] + [rule._value for rule in extra_rules]
     limits.check("tasks times rules", tasks * len(values), limits.RANKS)
-    rank = np.zeros((len(values) + 1, tasks), np.uint32)
-    places = np.arange(tasks, dtype=np.uint32)
+    rank = np.zeros((len(values) + 1, tasks), np.uint16)
+    places = np.arange(tasks, dtype=np.uint16)
     for rule_number, value in enumerate(values, 1):
         if value is not None:
             rank[rule_number, number[value(features).falling_order()]] = places
@@ -66,6 +66,7 @@ def for_serial(project: Project) -> serial_tables.Tables:
         demand=demand,
         capacity=capacity,
         guard=guard,
+        horizon=int(project._ticks.sum()),
     )
 
 

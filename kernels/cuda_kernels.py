@@ -23,7 +23,7 @@ WORDS = TASKS // 64
 RESOURCES = 8
 RANK_ROWS = 128
 LEVELS = a1_tables.LEVELS
-MOMENTS = TASKS + 1
+MOMENTS = TASKS + 2
 INT32_MAX = 2**31 - 1
 
 
@@ -120,13 +120,16 @@ def _compact_serial(tables: serial_tables.Tables, scratch: Any, thread: int) -> 
     _stage(demand, tables.demand)
     cuda.syncthreads()
     staged = serial_tables.Tables(
-        tables.duration, tables.arc_offset, tables.arcs, demand, tables.capacity, tables.guard
+        tables.duration, tables.arc_offset, tables.arcs, demand, tables.capacity, tables.guard, tables.horizon
     )
     state = serial_tables.State(
         cuda.local.array(TASKS, np.uint8),
         cuda.local.array(TASKS, np.uint8),
         cuda.local.array(TASKS, np.int32),
+        cuda.local.array(TASKS, np.uint8),
+        cuda.local.array(TASKS, np.uint8),
         cuda.local.array(MOMENTS, np.int32),
+        cuda.local.array(MOMENTS, np.uint8),
         cuda.local.array(MOMENTS, np.int64),
         cuda.local.array(MOMENTS, np.uint8),
     )
@@ -139,7 +142,10 @@ def _general_serial(tables: serial_tables.Tables, scratch: serial_tables.State, 
         scratch.order[:, thread],
         scratch.spare[:, thread],
         scratch.finish[:, thread],
-        scratch.moment[:, thread],
+        scratch.start_moment[:, thread],
+        scratch.finish_moment[:, thread],
+        scratch.time[:, thread],
+        scratch.following[:, thread],
         scratch.free[:, thread],
         scratch.tally[:, thread],
     )

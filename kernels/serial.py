@@ -69,13 +69,13 @@ def pass_ender(sort_key: Callable[..., int]) -> Callable[..., bool]:
         for key in range(keys):
             state.tally[key] = 0
         for task in range(tasks):
-            state.tally[sort_key(state, keys, state.finish[task] - (not turning) * tables.duration[task])] += 1
+            state.tally[sort_key(tables, state, task, turning)] += 1
         before = 0
         for key in range(keys):
             before, state.tally[key] = before + wide(state.tally[key]), before
         for position in range(tasks):
             task = wide(state.order[position])
-            key = sort_key(state, keys, state.finish[task] - (not turning) * tables.duration[task])
+            key = sort_key(tables, state, task, turning)
             place = wide(state.tally[key])
             state.tally[key] = place + 1
             state.spare[np.uint16(tasks - 1 - place if turning else place)] = task

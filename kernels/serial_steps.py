@@ -1,7 +1,10 @@
 """One pass of the serial decoder, at a cost that depends on neither durations nor capacities."""
 
-from gpu_rcpsp.kernels.dialect import Array, shared, wide
+from gpu_rcpsp.kernels.dialect import shared, small, wide
 from gpu_rcpsp.kernels.serial_tables import State, Tables
+
+# The two moments that a pass begins with.
+BEGINNING, END = range(2)
 
 
 @shared
@@ -10,57 +13,65 @@ def place_all(tables: Tables, state: State, direction: int) -> tuple[int, int]:
 
     Returns the makespan, and the number of `sort_key` values.
     """
-    state.moment[0] = 0
-    for word in range(len(tables.capacity)):
+    words = len(tables.capacity)
+    state.time[BEGINNING], state.time[END], state.following[BEGINNING] = 0, tables.horizon + 1, END
+    for word in range(words):
         state.free[word] = tables.capacity[word]
-    moments = 1
+    moments = 2
     for position in range(len(tables.duration)):
         task = wide(state.order[position])
-        duration, earliest = tables.duration[task], 0
-        for arc in range(wide(tables.arc_offset[direction, task]), wide(tables.arc_offset[direction, task + 1])):
-            earliest = max(earliest, wide(state.finish[tables.arcs[direction, arc]]))
+        first = last = moment = _earliest_moment(tables, state, task, direction)
+        duration, demand, guard = tables.duration[task], tables.demand[task, 0], tables.guard[0]
 
-        # The task covers the moments from `first` up to `end`. After the last moment everything is free.
-        first = end = sort_key(state, moments, earliest)
-        finish = earliest + duration
-        while end < moments and state.moment[end] < finish:
-            end += 1
-            if not _fits(tables, state, task, end - 1):
-                first, finish = end, wide(state.moment[end]) + duration
-        state.finish[task] = finish
+        # The task covers the moments from `first` to `last`. It always fits after the last finish.
+        finish = wide(state.time[first]) + duration
+        while state.time[moment] < finish:
+            short = guard & ~(state.free[moment * words] - demand)
+            if words > 1:
+                short |= _short_in_other_words(tables, state, task, moment)
+            last, moment = moment, wide(state.following[moment])
+            restart = wide(state.time[moment]) + duration
+            first, finish = moment if short else first, restart if short else finish
 
-        words = len(tables.capacity)
-        if end == moments or state.moment[end] > finish:
-            _shift_up(state.moment, end, moments, 1)
-            _shift_up(state.free, (end - 1) * words, moments * words, words)
-            state.moment[end] = finish
-            moments += 1
-        for moment in range(first, end):
+        if state.time[moment] > finish:
+            state.time[moments], state.following[moments], state.following[last] = finish, moment, moments
             for word in range(words):
-                state.free[moment * words + word] -= tables.demand[task, word]
-    return wide(state.moment[moments - 1]), moments
+                state.free[moments * words + word] = state.free[last * words + word]
+            moment, moments = moments, small(moments + 1)
+        state.start_moment[task], state.finish_moment[task], state.finish[task] = first, moment, finish
+        while first != moment:
+            state.free[first * words] -= demand
+            for word in range(1, words):
+                state.free[first * words + word] -= tables.demand[task, word]
+            first = wide(state.following[first])
+
+    # The links are no longer needed, so each makes way for its moment's place in time.
+    moment = last = BEGINNING
+    for place in range(moments - 1):
+        last, moment = moment, wide(state.following[moment])
+        state.following[last] = place
+    return wide(state.time[last]), moments - 1
 
 
 @shared
-def sort_key(state: State, moments: int, time: int) -> int:
-    """The number of the moment at `time`. Every start and every finish is a moment."""
-    low, size = 0, moments
-    while size > 1:
-        half = size >> 1
-        low += half * (wide(state.moment[low + half]) <= time)
-        size -= half
-    return low
+def sort_key(tables: Tables, state: State, task: int, by_finish: bool) -> int:
+    """After a pass, a small number that sorts like the task's start or finish."""
+    return wide(state.following[state.finish_moment[task] if by_finish else state.start_moment[task]])
 
 
 @shared
-def _fits(tables: Tables, state: State, task: int, moment: int) -> bool:
-    words, missing = len(tables.capacity), 0
-    for word in range(words):
-        missing |= tables.guard[word] & ~(state.free[moment * words + word] - tables.demand[task, word])
-    return missing == 0
+def _earliest_moment(tables: Tables, state: State, task: int, direction: int) -> int:
+    earliest, moment = 0, BEGINNING
+    for arc in range(wide(tables.arc_offset[direction, task]), wide(tables.arc_offset[direction, task + 1])):
+        other = tables.arcs[direction, arc]
+        finish, its_moment = wide(state.finish[other]), wide(state.finish_moment[other])
+        moment, earliest = its_moment if finish > earliest else moment, max(earliest, finish)
+    return moment
 
 
 @shared
-def _shift_up(array: Array, first: int, end: int, distance: int) -> None:
-    for index in range(end - 1, first - 1, -1):
-        array[index + distance] = array[index]
+def _short_in_other_words(tables: Tables, state: State, task: int, moment: int) -> int:
+    words, short = len(tables.capacity), 0
+    for word in range(1, words):
+        short |= tables.guard[word] & ~(state.free[moment * words + word] - tables.demand[task, word])
+    return short

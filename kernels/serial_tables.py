@@ -29,31 +29,44 @@ class Tables(NamedTuple):
     capacity: Array
     """(words,)"""
     guard: Array
+    horizon: int
+    """The summed durations."""
 
 
 class State(NamedTuple):
-    """One individual's working memory. The resource profile changes only at the `moment`s."""
+    """One individual's working memory.
+
+    The resource profile is a linked list of *moments*: time 0, and each time at which a task finishes.
+    """
 
     order: Array
     """The activity list of the current pass."""
     spare: Array
     finish: Array
-    moment: Array
-    """Rising times."""
+    """By task, like the next two."""
+    start_moment: Array
+    finish_moment: Array
+    time: Array
+    """By moment, like the next two."""
+    following: Array
     free: Array
-    """(moments × words) From each moment to the next."""
+    """(moments × words) Until the following moment."""
     tally: Array
 
 
 def new_state(tables: Tables) -> State:
     tasks, words = tables.demand.shape
+    moments = tasks + 2
     return State(
         order=np.zeros(tasks, np.uint16),
         spare=np.zeros(tasks, np.uint16),
         finish=np.zeros(tasks, np.int64),
-        moment=np.zeros(tasks + 1, np.int64),
-        free=np.zeros((tasks + 1) * words, np.int64),
-        tally=np.zeros(tasks + 1, np.uint16),
+        start_moment=np.zeros(tasks, np.uint16),
+        finish_moment=np.zeros(tasks, np.uint16),
+        time=np.zeros(moments, np.int64),
+        following=np.zeros(moments, np.uint16),
+        free=np.zeros(moments * words, np.int64),
+        tally=np.zeros(moments, np.uint16),
     )
 
 

@@ -79,14 +79,18 @@ def test_a_generation_takes_its_probabilities_and_its_union_from_the_paper(backe
 
 def test_crossover_exchanges_the_genes_between_two_points(backend):
     run = endless_run(PROJECT, backend)
-    pairs = individuals(run, np.tile([np.arange(1, 17), np.arange(51, 67)], (4000, 1)))
+    pairs = individuals(run, np.arange(8000)[:, None] // 100 ** (np.arange(16) % 2) % 100 + 1)  # all different
+    before = on_host(run, pairs)[0]
     ga1.cross(run, pairs, Fraction(7, 10))
-    genes = on_host(run, pairs)[0]
-    assert (np.sort(genes.reshape(4000, 2, 16), axis=1) == [np.arange(1, 17), np.arange(51, 67)]).all()
-    segments = [np.flatnonzero(child > 50).tolist() for child in genes[::2] if child.max() > 50]
-    assert len(segments) / 4000 == about(0.7, 4000)
+    after, crossed = on_host(run, pairs)[0], run.budget.schedules // 2
+    assert crossed / 4000 == about(0.7, 4000)
+    assert (after[2 * crossed :] == before[2 * crossed :]).all()
+    mothers, fathers, daughters, sons = (*np.split(before[: 2 * crossed], 2), *np.split(after[: 2 * crossed], 2))
+    exchanged = daughters != mothers
+    assert (daughters == np.where(exchanged, fathers, mothers)).all()
+    assert (sons == np.where(exchanged, mothers, fathers)).all()
+    segments = [np.flatnonzero(genes).tolist() for genes in exchanged[(mothers != fathers).all(axis=1)]]
     assert {tuple(segment) for segment in segments} == {tuple(range(*ends)) for ends in combinations(range(17), 2)}
-    assert run.budget.schedules == 2 * len(segments)
 
 
 def test_soft_mutation_swaps_two_genes(backend):

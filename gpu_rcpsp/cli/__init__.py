@@ -4,28 +4,16 @@ import gc
 import signal
 import sys
 
-import typer
+import click
 
 from gpu_rcpsp.cli import bench, doctor, files, solve, terminal
 from gpu_rcpsp.errors import BackendError, InputError
 
-app = typer.Typer(
+app = click.Group(
+    commands=[solve.solve, files.verify, files.rules, files.convert, files.generate, bench.bench, doctor.doctor],
     help="Resource-constrained project scheduling on CUDA or CPU threads.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (
-    solve.solve,
-    files.verify,
-    files.rules,
-    files.convert,
-    files.generate,
-    bench.bench,
-    doctor.doctor,
-):
-    app.command()(command)
 
 
 def main() -> None:
@@ -33,14 +21,17 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     gc.freeze()  # the collector need not walk numba's many objects again and again, nor at exit
     try:
-        app(prog_name="gpu-rcpsp")
+        status = app.main(prog_name="gpu-rcpsp", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        status = 2
     except (InputError, BackendError) as error:
         terminal.say(f"Error: {error}")
-        sys.exit(2)
+        status = 2
     except MemoryError:
         terminal.say("Error: out of memory; use a smaller population")
-        sys.exit(2)
-    except KeyboardInterrupt:
-        sys.exit(130)
-    finally:
-        gc.freeze()
+        status = 2
+    except (click.Abort, KeyboardInterrupt):
+        status = 130
+    gc.freeze()
+    sys.exit(status)

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, Exit, Option
+import click
 
 from gpu_rcpsp import limits
 from gpu_rcpsp.cli import options, terminal
@@ -24,52 +23,32 @@ from gpu_rcpsp.study.runner import Study
 from gpu_rcpsp.study.summary import SetSummary, summarise
 
 
+@click.command()
+@click.argument("paths", nargs=-1, required=True, type=options.PATH, metavar="PATH...")
+@click.option("--method", multiple=True, metavar=options.METHOD_CHOICES, help="Repeat it, or list: ga1,hybrid.")
+@click.option("--seed", multiple=True, metavar="N", help="Repeat it, or list: 1,2,5-9.")
+@options.searching
+@options.reading
+@options.file("--bounds", multiple=True, help="Best-known makespans, as CSV or a PSPLIB table; repeatable.")
+@options.number("--workers", help="Start a local Dask cluster.")
+@click.option("--scheduler", metavar="ADDRESS", help="Use a running Dask cluster.")
+@options.json
+@options.file("-o", "--output", metavar="RESULTS.csv", help="A row per run. If it exists, the study resumes.")
+@options.file("--keep-schedules", metavar="FOLDER", help="Save each run's result as JSON.")
 def bench(
-    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Instance files, or folders of them.")],
-    method: Annotated[
-        list[str] | None,
-        Option(metavar=options.METHOD_CHOICES, help="Repeat it, or list several: ga1,hybrid."),
-    ] = None,
-    seed: Annotated[list[str] | None, Option(metavar="N", help="Repeat it, or list several: 1,2,5-9.")] = None,
-    backend: options.Backend = Settings.backend,
-    device: options.Device = None,
-    threads: options.Threads = None,
-    population: options.Population = None,
-    generations: options.Generations = None,
-    max_schedules: options.MaxSchedules = None,
-    time_limit: options.TimeLimit = None,
-    mutation_shares: options.MutationShares = options.DEFAULT_SHARES,
-    window: options.Window = Settings.window,
-    weighted_rules: options.WeightedRules = None,
-    capacity: options.Capacity = None,
-    ignore_column: options.IgnoreColumn = None,
-    encoding: options.Encoding = None,
-    bounds: Annotated[
-        list[Path] | None,
-        Option(metavar="FILE", help="Best-known makespans: a CSV or a PSPLIB table; repeatable."),
-    ] = None,
-    workers: Annotated[int | None, Option(metavar="N", help="Start a local Dask cluster.")] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Use a running Dask cluster.")] = None,
-    json: options.Json = False,
-    output: Annotated[
-        Path | None,
-        Option("-o", "--output", metavar="RESULTS.csv", help="A row per run; resumes if it exists."),
-    ] = None,
-    keep_schedules: Annotated[Path | None, Option(metavar="FOLDER", help="Save each run's result JSON.")] = None,
-) -> None:
-    """Solve many instances with several seeds and methods, and sum up each set."""
-    settings = Settings(
-        backend=backend,
-        device=device,
-        threads=threads,
-        population=population,
-        generations=generations,
-        max_schedules=max_schedules,
-        time_limit=time_limit,
-        mutation_shares=options.mutation_shares(mutation_shares),
-        window=window,
-        extra_rules=options.weighted_rules(weighted_rules),
-    )
+    paths: list[Path],
+    method: list[str],
+    seed: list[str],
+    settings: Settings,
+    read_project: options.Reader,
+    bounds: list[Path],
+    workers: int | None,
+    scheduler: str | None,
+    json: bool,
+    output: Path | None,
+    keep_schedules: Path | None,
+) -> int:
+    """Solve many files or folders with several seeds and methods, and sum up each set."""
     methods, seeds = _words(method) or [settings.method], _seeds(seed) or [settings.seed]
     variants = [replace(settings, method=name, seed=number) for name in methods for number in seeds]
     if workers is not None and scheduler is not None:
@@ -80,13 +59,13 @@ def bench(
         workers=None if workers is None else whole(workers, "workers", 1, 1024),
         scheduler=scheduler,
     )
-    known = _known_bounds(bounds or ())
+    known = _known_bounds(bounds)
     files = instance_files(paths, excluded=[path for path in (output, keep_schedules) if path])
     if keep_schedules:
         make_folder(keep_schedules)
 
     with ResultRows(output, comparable_settings(settings)) as rows:
-        study = Study(files, variants, rows, keep_schedules, options.reader(capacity, ignore_column, encoding))
+        study = Study(files, variants, rows, keep_schedules, read_project)
         try:
             with terminal.progress_bar() as update:
                 total = len(files) * len(variants)
@@ -100,14 +79,14 @@ def bench(
     _show(summarise(study.finished_rows(), known), json)
     if study.failures:
         terminal.say(f"Error: {len(study.failures)} failed as reported above; all the others are done.")
-        raise Exit(2)
+    return 2 if study.failures else 0
 
 
-def _words(texts: Iterable[str] | None) -> list[str]:
-    return list(dict.fromkeys(word.strip() for text in texts or () for word in text.split(",")))
+def _words(texts: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(word.strip() for text in texts for word in text.split(",")))
 
 
-def _seeds(texts: Iterable[str] | None) -> list[int]:
+def _seeds(texts: Iterable[str]) -> list[int]:
     seeds: list[int] = []
     for word in _words(texts):
         span = re.fullmatch(r"(\d{1,20})(?:-(\d{1,20}))?", word)

@@ -1,6 +1,6 @@
 """The `doctor` command."""
 
-from typer import Exit
+import click
 
 from gpu_rcpsp.backends import gpu_count, open_backend
 from gpu_rcpsp.cli import options, terminal
@@ -14,7 +14,9 @@ from gpu_rcpsp.settings import Settings
 POPULATIONS = (100, 1_000, 10_000, 100_000, 1_000_000)
 
 
-def doctor(device: options.Device = None) -> None:
+@click.command()
+@options.device
+def doctor(device: int | None) -> int:
     """Show versions and devices, and check a GPU against the CPU."""
     cpu, gpus = CpuBackend(), gpu_count()
     terminal.show_table(("part", "version"), versions(), text_columns=(0, 1))
@@ -25,17 +27,16 @@ def doctor(device: options.Device = None) -> None:
         if device is not None:
             raise
         print(f"CUDA is not available: {error}.\nSearches run on the CPU.")
-        raise Exit(1 if gpus else 0) from None
+        return 1 if gpus else 0
 
     print(f"\nComparing {backend.description} with the CPU:")
     faults = 0
     for name, fault in comparisons(backend):
         print(f"  {name}: {'FAULT, ' + fault if fault else 'equal'}", flush=True)
         faults += fault is not None
-    if faults:
-        raise Exit(1)
-    if backend.name == "cuda":
+    if backend.name == "cuda" and not faults:
         _show_throughput(cpu, backend)
+    return 1 if faults else 0
 
 
 def _show_throughput(cpu: Backend, gpu: Backend) -> None:

@@ -2,74 +2,103 @@
 
 from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from typer import Argument, Option
+import click
 
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.extra_rules import WeightedRule
 from gpu_rcpsp.formats.projects import read
-from gpu_rcpsp.formats.text import FilePath
 from gpu_rcpsp.project import Project
 from gpu_rcpsp.quantities import Exact, exact, whole
-from gpu_rcpsp.settings import BACKENDS, METHODS, MUTATION_SHARES
+from gpu_rcpsp.settings import BACKENDS, METHODS, Settings
 
+Command = Callable[..., Any]
+Reader = Callable[[Path], Project]
+PATH = click.Path(path_type=Path, readable=False)  # whoever opens it has the better message
 METHOD_CHOICES = "|".join(METHODS)
 
-ProjectFile = Annotated[Path, Argument(metavar="FILE", help="A .sm, .rcp, .dzn, .json, .csv or .tsv project.")]
-Capacity = Annotated[list[str] | None, Option(metavar="NAME=N", help="Supply or override a capacity; repeatable.")]
-IgnoreColumn = Annotated[list[str] | None, Option(metavar="NAME", help="Leave out a table's column; repeatable.")]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="The file's code page, such as cp1250.")]
+number = partial(click.option, type=int, metavar="N", show_default=True)
+file = partial(click.option, type=PATH, metavar="FILE")
 
-Backend = Annotated[str, Option(metavar="|".join(BACKENDS), help="auto takes a working GPU, or else the CPU.")]
-Device = Annotated[int | None, Option(metavar="N", help="Which GPU.")]
-Threads = Annotated[int | None, Option(metavar="N", help="CPU threads; all cores by default.")]
-Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
-Population = Annotated[int | None, Option(metavar="N", help="Individuals; the method's own choice by default.")]
-Generations = Annotated[int | None, Option(metavar="N", help="Stop after this many generations.")]
-MaxSchedules = Annotated[int | None, Option(metavar="N", help="Stop after this many decoder passes.")]
-TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop after this long, compilation aside.")]
-MutationShares = Annotated[str, Option(metavar="SOFT,MEDIUM,HARD", help="How often ga1 uses each mutation.")]
-Window = Annotated[int, Option(metavar="N", help="Consecutive decisions made by one gene.")]
-WeightedRules = Annotated[
-    list[str] | None,
-    Option("--weighted-rule", metavar="RULE=W,...", help="Add a rule such as LFT=0.7,27=0.3; repeatable."),
-]
-Json = Annotated[bool, Option("--json", help="Print JSON instead.")]
+backend = click.option(
+    "--backend", default=Settings.backend, metavar="|".join(BACKENDS), help="auto takes a working GPU, else the CPU."
+)
+device = number("--device", help="Which GPU.")
+seed = number("--seed", default=Settings.seed, help="The same seed gives the same result.")
+json = click.option("--json", is_flag=True, help="Print JSON instead.")
 
-DEFAULT_SHARES = ",".join(map(str, MUTATION_SHARES))
-
-
-def reader(
-    capacity: Iterable[str] | None, ignore_column: list[str] | None, encoding: str | None
-) -> Callable[[FilePath], Project]:
-    capacities = {
-        name: whole(amount, f"the capacity of {name}") for name, amount in _pairs(capacity or (), "--capacity").items()
-    }
-    return partial(read, capacity=capacities, ignore_columns=ignore_column or (), encoding=encoding)
-
-
-def mutation_shares(text: str) -> tuple[float, float, float]:
-    shares = [float(_number(word, "--mutation-shares")) for word in text.split(",")]
-    if len(shares) != 3:
-        raise InputError(f"--mutation-shares is {text}, but must be three numbers such as {DEFAULT_SHARES}")
-    return shares[0], shares[1], shares[2]
+_READING = (
+    click.option("--capacity", multiple=True, metavar="NAME=N", help="Supply or override a capacity; repeatable."),
+    click.option("--ignore-column", multiple=True, metavar="NAME", help="Leave out a table's column; repeatable."),
+    click.option("--encoding", metavar="NAME", help="The file's code page, such as cp1250."),
+)
+_SEARCHING = (
+    backend,
+    device,
+    number("--threads", help="CPU threads; all cores by default."),
+    number("--population", help="Individuals; the method's own choice by default."),
+    number("--generations", help="Stop after this many generations."),
+    number("--max-schedules", help="Stop after this many decoder passes."),
+    click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long, compilation aside."),
+    number("--window", default=Settings.window, help="Consecutive decisions made by one gene."),
+    click.option(
+        "--mutation-shares",
+        default=",".join(map(str, Settings.mutation_shares)),
+        show_default=True,
+        metavar="SOFT,MEDIUM,HARD",
+        help="How often ga1 uses each mutation.",
+    ),
+    click.option(
+        "--weighted-rule", multiple=True, metavar="RULE=W,...", help="Add a rule such as LFT=0.7,27=0.3; repeatable."
+    ),
+)
+_PLAIN_SETTINGS = ("backend", "device", "threads", "population", "generations", "max_schedules", "time_limit", "window")
 
 
-def weighted_rules(texts: Iterable[str] | None) -> tuple[WeightedRule, ...]:
-    terms = (_pairs(text.split(","), "--weighted-rule").items() for text in texts or ())
-    return tuple(
-        WeightedRule({int(rule) if rule.isdecimal() and len(rule) < 9 else rule: weight for rule, weight in pairs})
-        for pairs in terms
-    )
+def reading(command: Command) -> Command:
+    """Adds the options for reading projects, which the command gets as one argument, `read_project`."""
+
+    @wraps(command)
+    def with_reader(capacity: list[str], ignore_column: list[str], encoding: str | None, **others: Any) -> Any:
+        amounts = _pairs(capacity, "--capacity").items()
+        capacities = {name: whole(amount, f"the capacity of {name}") for name, amount in amounts}
+        reader = partial(read, capacity=capacities, ignore_columns=ignore_column, encoding=encoding)
+        return command(read_project=reader, **others)
+
+    return _with_options(with_reader, _READING)
+
+
+def searching(command: Command) -> Command:
+    """Adds a search's options other than method and seed, which the command gets as one argument, `settings`."""
+
+    @wraps(command)
+    def with_settings(mutation_shares: str, weighted_rule: list[str], **others: Any) -> Any:
+        chosen = {name: others.pop(name) for name in _PLAIN_SETTINGS}
+        chosen["mutation_shares"] = [float(_number(word, "--mutation-shares")) for word in mutation_shares.split(",")]
+        settings = Settings(extra_rules=tuple(map(_weighted_rule, weighted_rule)), **chosen)
+        return command(settings=settings, **others)
+
+    return _with_options(with_settings, _SEARCHING)
 
 
 def refuse_overwriting(source: Path, *targets: Path | None) -> None:
     for target in targets:
         if target is not None and target.resolve() == source.resolve():
             raise InputError(f"{target} is the input file; choose another name for the output")
+
+
+def _with_options(command: Command, options: tuple[Callable[[Command], Command], ...]) -> Command:
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def _weighted_rule(text: str) -> WeightedRule:
+    pairs = _pairs(text.split(","), "--weighted-rule").items()
+    return WeightedRule({int(rule) if rule.isdecimal() and len(rule) < 9 else rule: weight for rule, weight in pairs})
 
 
 def _pairs(texts: Iterable[str], option: str) -> dict[str, Exact]:

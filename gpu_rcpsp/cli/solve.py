@@ -2,10 +2,10 @@
 
 import signal
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
 
-from typer import Exit, Option
+import click
 
 from gpu_rcpsp.cli import options, terminal
 from gpu_rcpsp.errors import Interrupted
@@ -29,51 +29,40 @@ _STOPS = {
 }
 
 
+@click.command()
+@click.argument("file", type=options.PATH)
+@click.option("--method", default=Settings.method, show_default=True, metavar=options.METHOD_CHOICES)
+@options.seed
+@options.searching
+@options.file("--priorities", help="Add a rule per column of this CSV table of the tasks' priorities.")
+@options.file("--warm-start", help="A saved schedule to improve on.")
+@options.reading
+@options.json
+@options.file("-o", "--output", help="Save the result as .json, or the schedule as .csv.")
+@click.option("--units", is_flag=True, help="Say which unit of each resource does each task.")
+@options.file("--gantt", help="Draw the schedule: .png, .svg or .pdf.")
+@options.file("--convergence", help="Draw the best makespan over the search.")
 def solve(
-    file: options.ProjectFile,
-    method: Annotated[str, Option(metavar=options.METHOD_CHOICES, help="The search.")] = Settings.method,
-    backend: options.Backend = Settings.backend,
-    device: options.Device = None,
-    threads: options.Threads = None,
-    seed: options.Seed = Settings.seed,
-    population: options.Population = None,
-    generations: options.Generations = None,
-    max_schedules: options.MaxSchedules = None,
-    time_limit: options.TimeLimit = None,
-    mutation_shares: options.MutationShares = options.DEFAULT_SHARES,
-    window: options.Window = Settings.window,
-    weighted_rules: options.WeightedRules = None,
-    priorities: Annotated[
-        Path | None,
-        Option(metavar="FILE.csv", help="Add a rule per column of this table of tasks' priorities."),
-    ] = None,
-    warm_start: Annotated[Path | None, Option(metavar="FILE", help="A saved schedule to improve on.")] = None,
-    capacity: options.Capacity = None,
-    ignore_column: options.IgnoreColumn = None,
-    encoding: options.Encoding = None,
-    json: options.Json = False,
-    output: Annotated[Path | None, Option("-o", "--output", metavar="FILE", help="Save as .json or .csv.")] = None,
-    units: Annotated[bool, Option("--units", help="Say which unit of each resource does each task.")] = False,
-    gantt: Annotated[Path | None, Option(metavar="FILE", help="Draw the schedule: .png, .svg or .pdf.")] = None,
-    convergence: Annotated[Path | None, Option(metavar="FILE", help="Draw the best makespan over the search.")] = None,
-) -> None:
-    """Search for a short schedule, and check it."""
-    project = options.reader(capacity, ignore_column, encoding)(file)
+    file: Path,
+    method: str,
+    seed: int,
+    settings: Settings,
+    priorities: Path | None,
+    warm_start: Path | None,
+    read_project: options.Reader,
+    json: bool,
+    output: Path | None,
+    units: bool,
+    gantt: Path | None,
+    convergence: Path | None,
+) -> int:
+    """Search for a short schedule, and check it.
+
+    FILE is a .sm, .rcp, .dzn, .json, .csv or .tsv project.
+    """
+    project = read_project(file)
     own_rules = read_priorities(project, priorities) if priorities else ()
-    settings = Settings(
-        method=method,
-        backend=backend,
-        device=device,
-        threads=threads,
-        seed=seed,
-        population=population,
-        generations=generations,
-        max_schedules=max_schedules,
-        time_limit=time_limit,
-        mutation_shares=options.mutation_shares(mutation_shares),
-        window=window,
-        extra_rules=(*options.weighted_rules(weighted_rules), *own_rules),
-    )
+    settings = replace(settings, method=method, seed=seed, extra_rules=settings.extra_rules + own_rules)
     for source in (file, priorities or file):
         options.refuse_overwriting(source, output, gantt, convergence)
     outputs = Outputs(output, gantt, convergence, units)
@@ -100,8 +89,7 @@ def solve(
             _show_summary(result, units)
     finally:  # also if the reader of a pipe has gone
         outputs.save(result)
-    if result.stopped_by == "interrupt":
-        raise Exit(130)
+    return 130 if result.stopped_by == "interrupt" else 0
 
 
 def _show_summary(result: Result, units: bool) -> None:

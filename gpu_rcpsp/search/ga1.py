@@ -36,7 +36,6 @@ def evolve(run: Run, population: Individuals, shares: Shares) -> None:
 
 
 def select(run: Run, roulette: Roulette, population: Individuals, chosen: Individuals) -> None:
-    """Rows 2k and 2k + 1 of `chosen` become a pair."""
     for piece in run.pieces(len(chosen), run.a1_decoder.length):
         part = chosen[piece]
         run.gather(population, roulette.winners(roulette.spin(run.random, len(part))), part)
@@ -44,14 +43,14 @@ def select(run: Run, roulette: Roulette, population: Individuals, chosen: Indivi
 
 def cross(run: Run, pairs: Individuals, probability: Fraction) -> None:
     """Exchange the genes between two random points. A pair that is not crossed keeps its known makespans."""
-    # The pairs are drawn independently, so it makes no difference which of them are the crossed ones.
+    # All were drawn independently, so it makes no difference who is paired, or which pairs are the crossed ones.
     crossed = int(run.random.chances(probability, len(pairs) // 2).sum())
     xp, length = run.xp, run.a1_decoder.length
     narrow = np.min_scalar_type(length)
     positions = xp.arange(length, dtype=narrow)
     for piece in run.pieces(crossed, 2 * length):
         part = pairs[2 * piece.start : 2 * piece.stop]
-        mothers, fathers = part.genes[0::2], part.genes[1::2]
+        mothers, fathers = part.genes[: len(part) // 2], part.genes[len(part) // 2 :]
         one, other = run.random.distinct_pairs(length + 1, len(mothers))
         between = (positions < one.astype(narrow)[:, None]) ^ (positions < other.astype(narrow)[:, None])
         difference = (mothers ^ fathers) * between

@@ -25,7 +25,7 @@ def search(run: Run) -> None:
     ticks = run.backend.upload(run.project._ticks.copy())
     genes, makespans = xp.empty((size, tasks), dtype=np.uint8), xp.empty(size, dtype=np.int64)
     for piece in run.pieces(size, tasks):
-        genes[piece] = run.random.below(LEVELS, genes[piece].size).reshape(-1, tasks)
+        genes[piece] = run.random.small(LEVELS, genes[piece].size).reshape(-1, tasks)
         genes[0] = UNPERTURBED
         makespans[piece] = _evaluate(run, ticks, genes[piece])
 

@@ -39,7 +39,7 @@ def start_population(run: Run, size: int) -> Individuals:
 
 
 def fill_randomly(run: Run, genes: Array) -> None:
-    genes[...] = (run.random.below(run.a1_decoder.rule_count, genes.size) + 1).reshape(genes.shape)
+    genes[...] = (run.random.small(run.a1_decoder.rule_count, genes.size) + 1).reshape(genes.shape)
 
 
 def _number(run: Run, genes: Array, serial_numbers: Array, offset: Array) -> None:
