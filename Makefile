@@ -12,7 +12,7 @@ demo: $(VENV)/.installed
 	$(BIN)/gpu-rcpsp solve examples/two-robots.csv --units
 
 test: $(INSTALLED)
-	$(BIN)/pytest -n 2 --dist loadgroup
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -11,7 +11,7 @@ from gpu_rcpsp.quantities import exact, whole
 
 METHODS = ("hybrid", "ga1", "hc1", "problem-space")
 BACKENDS = ("auto", "cpu", "cuda")
-MUTATION_SHARES = (0.9, 0.0999, 0.0001)
+MUTATION_SHARES = (0.9, 0.099, 0.001)
 """Soft, medium and hard."""
 
 _WHOLE_NUMBERS = {

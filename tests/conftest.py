@@ -41,3 +41,8 @@ def backend(request):
             pytest.skip(f"needs a GPU: {error}")
     with chosen.active():
         yield chosen
+
+
+def pytest_collection_modifyitems(items):
+    """The longest file first, so that two workers end together."""
+    items.sort(key=lambda item: item.path.name != "test_cuda_compile.py")

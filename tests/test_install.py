@@ -1,0 +1,69 @@
+"""The package as users get it: installed outside the checkout, and compiled without bounds checks."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+import gpu_rcpsp as gr
+from support.projects import ROOT
+
+EXAMPLE = ROOT / "examples" / "plant-120.sm"
+
+
+def call(*command, **options):
+    finished = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, **options)
+    assert finished.returncode == 0, finished.stderr
+    return finished
+
+
+def pip(*arguments):
+    call(sys.executable, "-m", "pip", *arguments, "--no-deps", "--quiet")
+
+
+def solve(site, *arguments, **environment):
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    options = {"cwd": site.parent, "env": inherited | {"PYTHONPATH": str(site)} | environment}
+    return call(site / "bin" / "gpu-rcpsp", "solve", "--backend", "cpu", "--json", *arguments, **options)
+
+
+@pytest.fixture
+def source(tmp_path):
+    leftovers = shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info")
+    return shutil.copytree(ROOT, tmp_path / "source", ignore=leftovers)
+
+
+def test_from_a_wheel_with_a_cache_per_size_class(source, tmp_path):
+    pip("wheel", source, "--wheel-dir", tmp_path)
+    (wheel,) = tmp_path.glob("*.whl")
+    assert {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist() if "dist-info" not in name} == {"gpu_rcpsp"}
+    pip("install", wheel, "--no-compile", "--target", site := tmp_path / "site")
+
+    first = solve(site, EXAMPLE, "--max-schedules", 5000)
+    expected = gr.solve(gr.read(EXAMPLE), backend="cpu", max_schedules=5000)
+    assert [task["start"] for task in json.loads(first.stdout)["tasks"]] == expected.start_times.tolist()
+    assert "Compiling" in first.stderr
+    assert list(site.rglob("*.nbi"))
+    gr.write(gr.generate(90, 3, seed=1), tmp_path / "other.rcp")
+    assert "Compiling" not in solve(site, tmp_path / "other.rcp", "--max-schedules", 5000).stderr
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_from_a_git_url_with_nowhere_to_write_on_a_generic_cpu(source, tmp_path):
+    identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
+    for command in (("init",), ("add", "."), (*identity, "commit", "--message", "Test")):
+        call("git", *command, cwd=source)
+    pip("install", f"git+{source.as_uri()}", "--no-compile", "--target", site := tmp_path / "site")
+    # Permissions do not bind root, but nobody can make a folder where a file is.
+    for blocked in (tmp_path / "home", *(module.with_name("__pycache__") for module in site.rglob("__init__.py"))):
+        blocked.touch()
+    home = str(tmp_path / "home")
+
+    finished = solve(site, EXAMPLE, "--max-schedules", 5000, HOME=home, XDG_CACHE_HOME=home, NUMBA_CPU_NAME="generic")
+    expected = gr.solve(gr.read(EXAMPLE), backend="cpu", max_schedules=5000)
+    assert [task["start"] for task in json.loads(finished.stdout)["tasks"]] == expected.start_times.tolist()
+    assert not list(tmp_path.rglob("*.nbi"))
