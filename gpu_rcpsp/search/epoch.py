@@ -5,6 +5,8 @@ import math
 from gpu_rcpsp import limits
 from gpu_rcpsp.search.run import Run
 
+TUNED_TASKS = 120
+"""The constants of the hybrid search were found at this size, and are scaled from there."""
 FIRST_RADIUS = 0.3
 SMALLEST_POPULATION = 32
 POPULATION_BY_GENERATIONS = 100
@@ -20,7 +22,7 @@ class Epoch:
         self._run, self._budget, tasks = run, run.budget, run.project.num_tasks
         self._schedules_before, self._fraction_before = run.budget.schedules, run.budget.fraction
         # A large project takes many generations to improve all its parts, so its search is kept narrower.
-        self._breadth = math.sqrt(min(1.0, 120 / tasks))
+        self._breadth = math.sqrt(TUNED_TASKS / tasks)
         # Past this many schedules, a new start is worth more than going on.
         self._longest = max(5_000, tasks**4 // 16, 1_000 * (run.settings.population or 0))
 
@@ -28,7 +30,7 @@ class Epoch:
     def radius(self) -> float:
         """Of crowding, in mean distances between start schedules. It is 0 when the epoch or the budget ends."""
         progress = min(1.0, max(self._spent / self._longest, self._share_of_budget))
-        return FIRST_RADIUS * self._breadth * (1 - progress)
+        return FIRST_RADIUS * min(1.0, self._breadth) * (1 - progress)
 
     @property
     def is_over(self) -> bool:
@@ -51,7 +53,8 @@ class Epoch:
         if run.settings.population:
             return run.settings.population
         # Fitted by experiment: 50 for 50,000 schedules of 120 tasks, and 300 for 500,000.
-        size = max(4, round(max(SMALLEST_POPULATION, 0.0087 * self.expected_schedules**0.8) * self._breadth))
+        fitted = 0.0087 * self.expected_schedules**0.8 * self._breadth
+        size = max(4, round(max(fitted, SMALLEST_POPULATION * min(1.0, self._breadth))))
         if budget.max_schedules is None and budget.time_limit is None:
             size = min(size, POPULATION_BY_GENERATIONS)
         elif budget.max_schedules is None:

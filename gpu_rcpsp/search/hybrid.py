@@ -12,7 +12,7 @@ from gpu_rcpsp.kernels import a1, breeding
 from gpu_rcpsp.kernels.dialect import Array
 from gpu_rcpsp.kernels.serial_tables import BACKWARD
 from gpu_rcpsp.search import ga1
-from gpu_rcpsp.search.epoch import Epoch
+from gpu_rcpsp.search.epoch import TUNED_TASKS, Epoch
 from gpu_rcpsp.search.individuals import Individuals
 from gpu_rcpsp.search.run import Run
 from gpu_rcpsp.search.start_vectors import homogeneous, start_population
@@ -80,7 +80,9 @@ def offspring(run: Run, parents: Population, count: int) -> Population:
 
 def survivors(run: Run, parents: Population, children: Population, size: int, radius: int) -> Population:
     """The best of those with no better one within the radius, and then the best of the others."""
-    union = _joined(run, [children, parents._replace(cost=parents.cost + AGEING * _mean_duration(run))])
+    # In a small project the optimum is a needle, and good parents are worth keeping for longer.
+    ageing = AGEING * _mean_duration(run) * min(1.0, run.project.num_tasks / TUNED_TASKS) ** 1.5
+    union = _joined(run, [children, parents._replace(cost=parents.cost + ageing)])
     ranking = run.xp.argsort(union.cost, kind="stable")
     crowded = run.find_crowded(union.sketches.take(ranking, axis=0), radius)
     kept = ranking.take(run.xp.argsort(crowded, kind="stable")[:size])
