@@ -16,8 +16,8 @@ from gpu_rcpsp.settings import Settings
 log = logging.getLogger(__name__)
 
 INSTALL_HINT = "install gpu-rcpsp with the extra [cuda13], or [cuda12] for drivers before 580"
-WATCHDOG_TASKS = 2_000
-"""A launch cannot be shorter than one decoding, which past this size may be too long for a display GPU."""
+WATCHDOG_TASKS = 1_000
+"""A launch cannot be shorter than the work on one individual, which past this size may be too long for a display GPU."""
 
 
 def open_backend(settings: Settings, tasks: int = 0) -> Backend:
@@ -25,12 +25,12 @@ def open_backend(settings: Settings, tasks: int = 0) -> Backend:
     if settings.backend == "cpu":
         backend, reason = CpuBackend(settings.threads), "as asked"
     elif settings.backend == "cuda":
-        backend, reason = _open_cuda(settings.device, 0), "as asked"
+        backend, reason = _open_cuda(settings.device, tasks, insist=True), "as asked"
     else:
         try:
             if simulating():
                 raise BackendError("NUMBA_ENABLE_CUDASIM is set, and auto never picks the simulator")
-            backend, reason = _open_cuda(settings.device, tasks), "it is a working GPU"
+            backend, reason = _open_cuda(settings.device, tasks, insist=False), "it is a working GPU"
         except BackendError as error:
             backend, reason = CpuBackend(settings.threads), str(error)
     log.info("Back end: %s (%s).", backend.description, reason)
@@ -59,7 +59,7 @@ def gpu_count() -> int:
         return 0
 
 
-def _open_cuda(number: int | None, tasks: int) -> Backend:
+def _open_cuda(number: int | None, tasks: int, insist: bool) -> Backend:
     if not simulating():
         missing = [name for name in ("numba_cuda", "cupy") if find_spec(name) is None]
         try:
@@ -78,7 +78,10 @@ def _open_cuda(number: int | None, tasks: int) -> Backend:
             return CudaBackend(Simulator())
         gpu = Gpu(number)
         if gpu.has_watchdog and tasks > WATCHDOG_TASKS:
-            raise UnavailableError(f"the GPU drives a display, whose watchdog {tasks:,} tasks could trip")
+            risk = f"the GPU drives a display, whose watchdog {tasks:,} tasks could trip"
+            if not insist:
+                raise UnavailableError(risk)
+            log.warning("Note: %s.", risk)
         gpu.check()
     except UnavailableError as error:
         raise BackendError(str(error)) from error

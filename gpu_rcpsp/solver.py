@@ -12,6 +12,7 @@ from gpu_rcpsp.errors import InputError, Interrupted, located
 from gpu_rcpsp.feasibility import exact_times, verify
 from gpu_rcpsp.formats.schedules import check_schedule
 from gpu_rcpsp.formats.text import FilePath
+from gpu_rcpsp.generator import generate
 from gpu_rcpsp.kernels import a1, serial
 from gpu_rcpsp.kernels.backend import Backend
 from gpu_rcpsp.kernels.serial_tables import FORWARD
@@ -47,6 +48,8 @@ def search(
     check("population times tasks", (settings.population or 1) * project.num_tasks, GENES)
     first_schedule = None if warm_start is None else _in_ticks(project, warm_start)
     backend = backend or open_backend(settings, project.num_tasks)
+    if backend.name == "cuda" and settings.time_limit is not None:
+        _rehearse(settings.method, backend)
     with using(backend):
         run = Run(project, settings, backend, callback)
         try:
@@ -63,6 +66,12 @@ def search(
     if reason == "interrupt":
         raise Interrupted(result)
     return result
+
+
+def _rehearse(method: str, backend: Backend) -> None:
+    """CuPy compiles each array operation on first use and does not say so. Let it, before the clock starts."""
+    settings = Settings(method, population=102, generations=1, mutation_shares=(1, 1, 1))
+    search(generate(9, seed=5, density=0.7, resource_strength=0.2), settings, backend=backend)
 
 
 def _result(run: Run, reason: StopReason) -> Result:

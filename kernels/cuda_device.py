@@ -86,7 +86,7 @@ class Gpu(Device):
         return cuda.as_cuda_array(array, sync=False)  # the launch is on the stream that made the array
 
     def compile(self, routine: Routine, family: type, compact: bool, signature: Any) -> Any:
-        return _compiled(routine, family, compact, signature, self._number)
+        return self._with_retry(lambda: _compiled(routine, family, compact, signature, self._number))
 
     def launch(self, kernel: Any, blocks: int, arguments: tuple[Any, ...]) -> None:
         stream = self.xp.cuda.get_current_stream()
@@ -94,8 +94,8 @@ class Gpu(Device):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "(?s).*Grid size")  # a small batch is no fault of the user's
             configured = kernel[blocks, self.block_threads, same_stream]
-        configured(*arguments)
-        stream.synchronize()
+        self._with_retry(lambda: configured(*arguments))
+        self._with_retry(stream.synchronize)
 
     def check(self) -> None:
         """Have both libraries compile and run something, since either can be installed and yet broken."""
@@ -104,6 +104,18 @@ class Gpu(Device):
             self.launch(_doubling_kernel(self._number), 1, (self.argument(numbers),))
             if int(numbers.sum()) != self.block_threads * (self.block_threads - 1):
                 raise UnavailableError(f"{self.description} computed a wrong result")
+
+    def _with_retry(self, step: Callable[[], Any], retrying: bool = False) -> Any:
+        """The driver allocates code and local memory outside CuPy's pool, which may be sitting on all there is."""
+        try:
+            return step()
+        except Exception as error:  # numba-cuda, cuda.core and CuPy each have their own classes
+            if "OUT_OF_MEMORY" not in str(error):
+                raise UnavailableError(f"{self.description} failed ({type(error).__name__}: {error})") from error
+            if retrying:
+                raise MemoryError(str(error)) from error
+        self.xp.get_default_memory_pool().free_all_blocks()
+        return self._with_retry(step, retrying=True)
 
 
 class Simulator(Device):

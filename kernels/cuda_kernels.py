@@ -38,14 +38,12 @@ def is_compact(tables: Any) -> bool:
 
 def kernel_source(routine: Routine, family: type, compact: bool) -> Callable[..., None]:
     """The kernel, not yet compiled, for a routine that takes tables of the type `family`."""
-    set_up = _SET_UP[family, compact]
+    run_thread = _THREADS[family, compact]
     sources = fingerprint(__file__)
 
     def kernel(tables: Any, scratch: Any, job: Any, first: int, last: int) -> None:
-        thread = cuda.grid(1)
-        own_tables, state = set_up(tables, scratch, thread)  # by every thread: it may wait for the block
-        if sources and first + thread < last:
-            routine(own_tables, state, job, first + thread)
+        if sources:
+            run_thread(routine, tables, scratch, job, first + cuda.grid(1), last)
 
     kernel.__qualname__ = kernel.__name__ = f"{routine_name(routine)}_{'compact' if compact else 'general'}"
     return kernel
@@ -62,7 +60,7 @@ def _stage(target: Array, source: Array) -> None:
 
 
 @shared
-def _compact_a1(tables: a1_tables.Tables, scratch: Any, thread: int) -> tuple[Any, Any]:
+def _compact_a1(routine: Routine, tables: a1_tables.Tables, scratch: Any, job: Any, item: int, last: int) -> None:
     rank = cuda.shared.array((RANK_ROWS, TASKS), np.uint8)
     demand = cuda.shared.array((TASKS, RESOURCES), np.int32)
     fitting = cuda.shared.array((RESOURCES, LEVELS, WORDS), np.uint64)
@@ -97,11 +95,13 @@ def _compact_a1(tables: a1_tables.Tables, scratch: Any, thread: int) -> tuple[An
         cuda.local.array(TASKS, np.uint8),
         cuda.local.array(TASKS, np.uint8),
     )
-    return staged, state
+    if item < last:  # only now, since every thread has to help with the staging
+        routine(staged, state, job, item)
 
 
 @shared
-def _general_a1(tables: a1_tables.Tables, scratch: a1_tables.State, thread: int) -> tuple[Any, Any]:
+def _general_a1(routine: Routine, tables: a1_tables.Tables, scratch: Any, job: Any, item: int, last: int) -> None:
+    thread = cuda.grid(1)
     state = a1_tables.State(
         scratch.ready[:, thread],
         scratch.ready_words[:, thread],
@@ -111,11 +111,14 @@ def _general_a1(tables: a1_tables.Tables, scratch: a1_tables.State, thread: int)
         scratch.candidates[:, thread],
         scratch.seen[:, thread],
     )
-    return tables, state
+    if item < last:
+        routine(tables, state, job, item)
 
 
 @shared
-def _compact_serial(tables: serial_tables.Tables, scratch: Any, thread: int) -> tuple[Any, Any]:
+def _compact_serial(
+    routine: Routine, tables: serial_tables.Tables, scratch: Any, job: Any, item: int, last: int
+) -> None:
     demand = cuda.shared.array((TASKS, 1), np.int64)
     _stage(demand, tables.demand)
     cuda.syncthreads()
@@ -133,11 +136,15 @@ def _compact_serial(tables: serial_tables.Tables, scratch: Any, thread: int) -> 
         cuda.local.array(MOMENTS, np.int64),
         cuda.local.array(MOMENTS, np.uint8),
     )
-    return staged, state
+    if item < last:  # only now, since every thread has to help with the staging
+        routine(staged, state, job, item)
 
 
 @shared
-def _general_serial(tables: serial_tables.Tables, scratch: serial_tables.State, thread: int) -> tuple[Any, Any]:
+def _general_serial(
+    routine: Routine, tables: serial_tables.Tables, scratch: Any, job: Any, item: int, last: int
+) -> None:
+    thread = cuda.grid(1)
     state = serial_tables.State(
         scratch.order[:, thread],
         scratch.spare[:, thread],
@@ -149,10 +156,12 @@ def _general_serial(tables: serial_tables.Tables, scratch: serial_tables.State, 
         scratch.free[:, thread],
         scratch.tally[:, thread],
     )
-    return tables, state
+    if item < last:
+        routine(tables, state, job, item)
 
 
-_SET_UP: dict[tuple[type, bool], Callable[..., tuple[Any, Any]]] = {
+# Each of these calls the routine itself, because local arrays end with the function that declares them.
+_THREADS: dict[tuple[type, bool], Callable[..., None]] = {
     (a1_tables.Tables, True): _compact_a1,
     (a1_tables.Tables, False): _general_a1,
     (serial_tables.Tables, True): _compact_serial,

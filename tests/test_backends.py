@@ -39,6 +39,7 @@ def test_missing_packages_are_named(monkeypatch):
 @pytest.fixture
 def pretended_gpu(monkeypatch):
     cupy = mock.MagicMock()
+    cupy.cuda.Device().__exit__.return_value = False
     cupy.cuda.runtime.getDeviceCount.return_value, cupy.cuda.runtime.getDevice.return_value = 2, 0
     cupy.cuda.runtime.getDeviceProperties.return_value = {"name": b"Pretended", "multiProcessorCount": 4}
     monkeypatch.setitem(sys.modules, "cupy", cupy)
@@ -48,6 +49,7 @@ def pretended_gpu(monkeypatch):
         mock.patch("gpu_rcpsp.kernels.cuda_device.cuda") as cuda,
         mock.patch("gpu_rcpsp.kernels.cuda_device.Gpu.check") as check,
     ):
+        cuda.gpus[0].__exit__.return_value = False
         yield cupy, cuda, check
 
 
@@ -70,6 +72,22 @@ def test_auto_avoids_a_broken_gpu_and_a_watchdog(pretended_gpu, caplog):
     assert backends.open_backend(Settings()).name == "cpu"
     assert "watchdog" in caplog.text
     assert "libnvvm.so is missing" in caplog.text
+
+
+def test_a_driver_out_of_memory_gets_the_pool_back_and_other_failures_are_ours(pretended_gpu):
+    def launch(*errors):
+        kernel = mock.MagicMock()
+        kernel.__getitem__.return_value.side_effect = errors
+        with backends.using(backend):
+            backend.device.launch(kernel, 1, ())
+
+    backend, full = backends.open_backend(Settings()), RuntimeError("CUDA_ERROR_OUT_OF_MEMORY")
+    launch(full, None)
+    pretended_gpu[0].get_default_memory_pool().free_all_blocks.assert_called_once()
+    with pytest.raises(gr.BackendError, match="is out of memory"):
+        launch(full, full)
+    with pytest.raises(gr.BackendError, match="LAUNCH_TIMEOUT"):
+        launch(RuntimeError("CUDA_ERROR_LAUNCH_TIMEOUT"))
 
 
 def test_launches_stay_short_and_end_before_the_deadline(monkeypatch):

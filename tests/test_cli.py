@@ -51,8 +51,8 @@ def test_the_result_json(hard):
 
 def test_the_summary_names_the_rules(hard, tmp_path):
     best = gr.solve(gr.read(hard), backend="cpu", max_schedules=5000)
-    rows = (f"{name};{-start}" for name, start in zip(best.project.ids, best.start_times, strict=True))
-    (tmp_path / "own.csv").write_text("\n".join(["id;mine", *rows]))
+    rows = (f"{-start};part {name};{name}" for name, start in zip(best.project.ids, best.start_times, strict=True))
+    (tmp_path / "own.csv").write_text("\n".join(["mine;name;ID", *rows]))
     rules = ("--priorities", tmp_path / "own.csv", "--weighted-rule", "LFT=0.7,27=0.3")
     lines = run("solve", hard, "--method", "ga1", "--generations", 0, *rules, *QUICK).out.splitlines()
     assert [line.split()[0] for line in lines[:5]] == ["Makespan", "Lower", "Search", "Work", "Rules"]
@@ -80,7 +80,7 @@ def test_verify_names_each_fault(tmp_path):
         assert finished.status == 1
         return finished.out
 
-    rows = "id,start,finish,units of robot\nbase,0,6,1\neje,5,12,1\npiñón,6,11,2\ncable,6,,2\n"
+    rows = "id,start,finish,UNITS OF ROBOT\nbase,0,6,1\neje,5,12,1\npiñón,6,11,2\ncable,6,,2\n"
     rows += "tapa,13,16,1\nprueba,17,20,1"
     for fault in (
         "task eje starts at 5, before its predecessor base finishes at 6",

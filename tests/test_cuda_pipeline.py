@@ -90,6 +90,13 @@ def test_device_arrays_in_give_device_arrays_out():
         cpu.makespans(strict_arrays.DeviceArray(vectors))
 
 
+def test_a_gpu_rehearses_before_its_clock_starts():
+    device = StandInDevice()
+    device.name = "cuda"
+    result = search(SMALL, Settings("hc1", time_limit=1e-9), backend=CudaBackend(device))
+    assert result.schedules == device.threads_to_fill < sum(device.launch_sizes) - 102
+
+
 def test_little_free_memory_gives_small_launches():
     device, chosen = StandInDevice(free_bytes=1), Settings("ga1", "cpu", generations=1)
     assert outcome(search(LONG, chosen, backend=CudaBackend(device))) == outcome(search(LONG, chosen))

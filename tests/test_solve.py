@@ -46,7 +46,7 @@ def test_more_rules_than_a_byte_can_number():
 @every_method
 @pytest.mark.parametrize("budget", [1, 2, 99, 101, 333, 2500])
 def test_the_schedule_budget_is_used_and_never_exceeded(method, budget):
-    result = gr.solve(HARD, method, backend="cpu", max_schedules=budget, mutation_shares=(0, 1, 1))
+    result = gr.solve(HARD, method, backend="cpu", max_schedules=budget, mutation_shares=(0, 1e-300, 1e-300))
     assert budget - 1 <= result.schedules <= budget
     assert result.stopped_by == "schedules"
 
@@ -109,7 +109,10 @@ def test_a_warm_start_is_never_made_worse(method, tmp_path):
     for start in (good, tmp_path / "good.json", good.start_times.tolist(), good.start_times + 0.5):
         assert gr.solve(HARD, method, backend="cpu", max_schedules=150, warm_start=start).makespan <= good.makespan
     sparse = [10**20 * place for place in np.argsort(HARD._network.order).tolist()]
-    assert gr.solve(HARD, method, backend="cpu", max_schedules=1, warm_start=sparse).makespan < HARD.durations.sum()
+    assert gr.solve(HARD, method, backend="cpu", max_schedules=3, warm_start=sparse).makespan < HARD.durations.sum()
+    assert gr.solve(HARD, method, backend="cpu", max_schedules=1, warm_start=sparse).schedules == (
+        method in ("ga1", "hc1")
+    )
     with pytest.raises(gr.InputError, match="warm start: it is not a feasible schedule: precedence"):
         gr.solve(HARD, method, warm_start=[0] * 40)
 

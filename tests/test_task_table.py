@@ -26,7 +26,7 @@ def read(tmp_path):
         "crew\tDepends on\tDur\tTask ID\n"
         "1\tnone\t3 days\t1\n\t1FS\t4 days?\t2\n2\t1 FS+0d; 2fs\t2 day\t3\n2\t\t\tcapacity",
         'id,"duration\n(h)",predecesors,crew,cost,notes\n'
-        '1,3,,1,100,x\n2,4,1,,200,\n3,2,1 2,2,50,"a\nb"\ncapacity,,,2\n# done',
+        '1,3,,1,100,x\n2,4,1,,200,\n3,2,1 2,2,50,"a\nb"\ncapacity,,,2,,fixed\n# done',
         ",id,duration,successors,crew,Lag,Mode\n"
         "0,capacity,,,2.0\n1,1,3.0,2;3,1.0,0,1\n2,2,4.0,3,NaN,0,1\n3,3,2.0,,2.0,,1\n",
     ],

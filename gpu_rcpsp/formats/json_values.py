@@ -18,8 +18,8 @@ def parse(text: str, newest_format: int) -> dict[str, Any]:
     except (ArithmeticError, RecursionError, ValueError):
         raise InputError("the JSON has a number too large or a nesting too deep to read") from None
     version = expect(document, dict, "the file").get("format", 1)
-    if type(version) is not int or not 1 <= version <= newest_format:
-        raise InputError(f"the file has format {version}, but this version reads up to format {newest_format}")
+    if version not in range(1, newest_format + 1):
+        raise InputError(f"the file has format {version!r}, but this version reads up to format {newest_format}")
     return dict(document)
 
 

@@ -65,6 +65,8 @@ def _from_csv(text: str) -> dict[str, KnownBounds]:
     style, bounds = NumberStyle((), table.delimiter), {}
     for place, cells in table.rows:
         row = dict(zip(headings, cells, strict=True))
+        if not (row.get("lower") or row["upper"]):
+            continue
         with located(place):
             ends = (plain(style.read(row[end], end)) if row.get(end) else None for end in ("lower", "upper"))
             bounds[re.sub(r"\.(sm|rcp|dzn|csv|json)$", "", row["instance"].lower())] = KnownBounds(*ends)

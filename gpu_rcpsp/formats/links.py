@@ -1,6 +1,7 @@
 """The predecessor cells of a task table."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
@@ -66,4 +67,4 @@ class Links:
 def _loosely(name: str) -> str:
     """Without case, and as a number is spelt before a spreadsheet or a data frame has been at it."""
     number = re.fullmatch(r"0*(\d+)(\.0+)?", name)
-    return number[1] if number else " ".join(name.casefold().split())
+    return number[1] if number else " ".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -1,5 +1,7 @@
 """A table of users' own priorities: a row per task and a column per rule."""
 
+import re
+
 from gpu_rcpsp.errors import InputError, located, suggestion
 from gpu_rcpsp.extra_rules import PriorityRule
 from gpu_rcpsp.formats import sheet
@@ -10,19 +12,29 @@ from gpu_rcpsp.project import Project
 
 def read_priorities(project: Project, path: FilePath) -> tuple[PriorityRule, ...]:
     with located(path):
-        table = sheet.parse(read_text(path), lambda names: names[:1] == ["id"], "id as its first column")
-        style = NumberStyle((cell for _, cells in table.rows for cell in cells[1:]), table.delimiter)
+        table = sheet.parse(read_text(path), lambda names: "id" in names, "an id column")
+        id_column = [sheet.heading(title) for title in table.header].index("id")
+        # Columns of names and remarks hold no rule.
+        columns = [
+            column
+            for column in range(len(table.header))
+            if column != id_column and any(re.fullmatch(r"[-+\d.,eE ]*\d", cells[column]) for _, cells in table.rows)
+        ]
+        if not columns:
+            raise InputError("it has no column of numbers")
+        style = NumberStyle((cells[column] for _, cells in table.rows for column in columns), table.delimiter)
         known, by_id = set(project.ids), {}
-        for place, (name, *cells) in table.rows:
+        for place, cells in table.rows:
+            name = cells[id_column]
             with located(place):
                 if name not in known:
                     raise InputError(f"the project has no task {name}{suggestion(name, known)}")
                 if name in by_id:
                     raise InputError(f"task {name} is listed twice")
-                by_id[name] = [style.read(cell, f"a priority of task {name}") for cell in cells]
+                by_id[name] = [style.read(cells[column], f"a priority of task {name}") for column in columns]
         if missing := [name for name in project.ids if name not in by_id]:
             raise InputError(f"task {missing[0]} has no row")
     return tuple(
-        PriorityRule([by_id[name][column] for name in project.ids], title)
-        for column, title in enumerate(table.header[1:])
+        PriorityRule([by_id[name][index] for name in project.ids], table.header[column])
+        for index, column in enumerate(columns)
     )

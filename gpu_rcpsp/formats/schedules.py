@@ -39,7 +39,7 @@ class CheckedSchedule:
 def check_schedule(project: Project, path: FilePath) -> CheckedSchedule:
     with located(path):
         text = read_text(path)
-        entries, claimed = _from_json(text) if text.lstrip().startswith("{") else (_from_csv(text), None)
+        entries, claimed = _from_json(text) if text.lstrip().startswith("{") else (_from_csv(text, project), None)
 
     known = set(project.ids)
     # Other solvers list the dummy first and last job of a `.sm` or `.rcp` file.
@@ -88,7 +88,7 @@ def _from_json(text: str) -> tuple[list[_Entry], Exact | None]:
     return entries, None if claimed is None else exact(claimed, "the makespan")
 
 
-def _from_csv(text: str) -> list[_Entry]:
+def _from_csv(text: str, project: Project) -> list[_Entry]:
     def find(headings: list[str], names: tuple[str, ...]) -> int | None:
         return next((headings.index(name) for name in names if name in headings), None)
 
@@ -103,7 +103,9 @@ def _from_csv(text: str) -> list[_Entry]:
         find(headings, _FINISHES),
     )
     prefix = results.UNITS_HEADING
-    unit_columns = {cell[len(prefix) :]: c for c, cell in enumerate(table.header) if cell.lower().startswith(prefix)}
+    spelling = {name.casefold(): name for name in project.resources} | {name: name for name in project.resources}
+    titles = {cell[len(prefix) :]: c for c, cell in enumerate(table.header) if cell.lower().startswith(prefix)}
+    unit_columns = {spelling.get(title, spelling.get(title.casefold(), title)): c for title, c in titles.items()}
     style = NumberStyle((cells[c] for _, cells in table.rows for c in (start, finish or start)), table.delimiter)
     entries = []
     for place, cells in table.rows:

@@ -1,6 +1,7 @@
 """Numbers as people type them into spreadsheets."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
@@ -26,7 +27,9 @@ class NumberStyle:
         self._usual_mark = "," if delimiter == ";" else "."
 
     def read(self, cell: str, what: str) -> Exact:
-        text = _GROUPING.sub("", cell).replace("\u2212", "-")
+        text = _GROUPING.sub(
+            "", unicodedata.normalize("NFKC", cell) if re.search("[\uff00-\uff5e]", cell) else cell
+        ).replace("\u2212", "-")
         marks = re.findall(r"[.,]", text)
         if _EITHER_WAY.fullmatch(text):
             if self._sure_mark is None and marks[0] != self._usual_mark:

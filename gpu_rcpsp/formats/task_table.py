@@ -25,6 +25,10 @@ def parse(text: str, capacity: Mapping[str, int], ignore_columns: Collection[str
     taken = {columns.id, columns.duration, columns.predecessors, columns.successors, *ignored}
     if clash := [column for column in given if column in taken]:
         raise InputError(f"the column {header[clash.pop()]} is no resource, so it has no capacity")
+    # A remark in the row of capacities, above a column of remarks, is no capacity.
+    for column in [c for c, cell in capacity_cells.items() if not re.search(r"\d", cell)]:
+        if not any(cells[column].isdecimal() for _, cells in rows):
+            del capacity_cells[column]
     resources = [c for c in range(len(header)) if c not in taken and (c in given or c in capacity_cells)]
 
     numeric = (cells[column] for _, cells in rows for column in (columns.duration, *resources))

@@ -49,13 +49,6 @@ class Budget:
     def seconds_left(self) -> float:
         return math.inf if self.time_limit is None else self.time_limit - self.seconds
 
-    def hold_back_final_pass(self) -> None:
-        """For a search with the serial decoder, whose best list gets a last forward pass.
-
-        With a budget of 1 the search's own only pass goes forward, and the last one merely repeats it.
-        """
-        self.held_back = int(self.max_schedules != 1)
-
     def affordable(self, items: int, passes: int = 1) -> int:
         """How many of the items the schedule budget still pays for."""
         if self.max_schedules is None:

@@ -62,10 +62,9 @@ def cross(run: Run, pairs: Individuals, probability: Fraction) -> None:
 def mutate(run: Run, children: Individuals, probability: Fraction, shares: Shares, room: Individuals) -> Individuals:
     """Returns the mutants, which are the first rows of `room`."""
     draws = run.random.words(len(children)) >> 1
-    per_share = float(probability) * 2**62 / sum(shares)
     count = lower = 0
     for mutation, share in zip((mutations.soft, mutations.medium, mutations.hard), shares, strict=True):
-        upper = lower + int(per_share * share)
+        upper = lower + int(float(probability) * (share / sum(shares)) * 2**62)
         rows = run.xp.flatnonzero((draws >= lower) & (draws < upper))
         if len(rows):
             mutants = room[count : count + len(rows)]

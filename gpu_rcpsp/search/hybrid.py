@@ -36,7 +36,7 @@ class Population(NamedTuple):
 
 
 def search(run: Run) -> None:
-    run.budget.hold_back_final_pass()
+    run.hold_back_final_pass()
     epoch = Epoch(run)
     population, spread = start(run, epoch)
     for _ in run.generations():

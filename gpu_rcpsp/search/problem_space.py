@@ -17,14 +17,16 @@ UNPERTURBED = 32
 LEVELS = 256
 """A gene scales its task's duration by gene / UNPERTURBED, so between 0 and about 8."""
 REDRAWN_GENES = 2
+_SORTING_COST = 16
+"""Per gene, next to the array operations that pieces are sized for."""
 
 
 def search(run: Run) -> None:
     xp, size, tasks = run.xp, run.settings.population or POPULATION, run.project.num_tasks
-    run.budget.hold_back_final_pass()
+    run.hold_back_final_pass()
     ticks = run.backend.upload(run.project._ticks.copy())
     genes, makespans = xp.empty((size, tasks), dtype=np.uint8), xp.empty(size, dtype=np.int64)
-    for piece in run.pieces(size, tasks):
+    for piece in run.pieces(size, _SORTING_COST * tasks):
         genes[piece] = run.random.small(LEVELS, genes[piece].size).reshape(-1, tasks)
         genes[0] = UNPERTURBED
         makespans[piece] = _evaluate(run, ticks, genes[piece])
@@ -32,7 +34,7 @@ def search(run: Run) -> None:
     for _ in run.generations():
         roulette = Roulette(run.backend, makespans)
         genes, makespans = (xp.concatenate([array, array]) for array in (genes, makespans))
-        for piece in run.pieces(size, tasks):
+        for piece in run.pieces(size, _SORTING_COST * tasks):
             children = genes[size:][piece]
             children[...] = _offspring(run, genes, roulette, len(children))
             makespans[size:][piece] = _evaluate(run, ticks, children)

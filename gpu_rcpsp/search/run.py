@@ -65,6 +65,13 @@ class Run:
         self.warm_start = start_times
         self._improve(Best(int((start_times + self.project._ticks).max()), start_times=start_times))
 
+    def hold_back_final_pass(self) -> None:
+        """For a search with the serial decoder, whose best list gets a last forward pass.
+
+        With a budget of 1 and no warm start, the only pass is made from scratch and forward, and is just replayed.
+        """
+        self.budget.held_back = int(self.budget.max_schedules != 1 or self.warm_start is not None)
+
     def generations(self) -> Iterator[None]:
         """Loop over this once the start population stands."""
         while True:
