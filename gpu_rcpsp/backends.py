@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 INSTALL_HINT = "install gpu-rcpsp with the extra [cuda13], or [cuda12] for drivers before 580"
 WATCHDOG_TASKS = 1_000
-"""A launch cannot be shorter than the work on one individual, which past this size may be too long for a display GPU."""
+"""A launch cannot be shorter than the work on one individual, which past this size may trip a watchdog."""
 
 
 def open_backend(settings: Settings, tasks: int = 0) -> Backend:
