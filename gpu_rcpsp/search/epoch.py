@@ -7,7 +7,7 @@ from gpu_rcpsp.search.run import Run
 
 TUNED_TASKS = 120
 """The constants of the hybrid search were found at this size, and are scaled from there."""
-FIRST_RADIUS = 0.3
+FIRST_RADIUS = 0.39
 SMALLEST_POPULATION = 32
 POPULATION_BY_GENERATIONS = 100
 _LARGEST_CELLS = 2**25
@@ -52,8 +52,8 @@ class Epoch:
         run, budget = self._run, self._budget
         if run.settings.population:
             return run.settings.population
-        # Fitted by experiment: 50 for 50,000 schedules of 120 tasks, and 300 for 500,000.
-        fitted = 0.0087 * self.expected_schedules**0.8 * self._breadth
+        # Fitted by experiment: 60 for 50,000 schedules of 120 tasks, and 380 for 500,000.
+        fitted = 0.0105 * self.expected_schedules**0.8 * self._breadth
         size = max(4, round(max(fitted, SMALLEST_POPULATION * min(1.0, self._breadth))))
         if budget.max_schedules is None and budget.time_limit is None:
             size = min(size, POPULATION_BY_GENERATIONS)

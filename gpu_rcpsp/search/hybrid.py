@@ -21,7 +21,7 @@ from gpu_rcpsp.serial_decoder import Passes
 PASSES = Passes(2, 8)
 SHORTEST_BLOCK, LONGEST_BLOCK = 0.1, 0.7
 """The father's part of a child, as a share of the tasks."""
-AGEING, JITTER = 0.035, 0.09
+AGEING, JITTER = 0.035, 0.27
 """In mean durations: what a generation adds to a parent's cost, and the most that chance adds to a child's."""
 SEEDING_SHARE = 0.02
 """Of an epoch's effort, for each of GA1's start population, its generation, and their decoding."""
