@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import difflib
+import heapq
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -13,6 +15,10 @@ if TYPE_CHECKING:
 
 class InputError(ValueError):
     """A project, file, array or setting cannot be used. The message names the cause."""
+
+
+class NotAnInstanceError(InputError):
+    """The file holds bounds or results, such as lie among instances."""
 
 
 class BackendError(RuntimeError):
@@ -42,6 +48,9 @@ def located(place: object) -> Iterator[None]:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown `word`, which offers the nearest known one."""
-    folded = {name.casefold(): name for name in known}
-    nearest = difflib.get_close_matches(word.casefold()[:100], folded, n=1, cutoff=0.5)
+    folded, wanted = {name.casefold(): name for name in known}, word.casefold()[:100]
+    # difflib is too slow for thousands of ids, so the likely ones are picked by their pairs of letters.
+    pairs = set(pairwise(wanted))
+    likely = heapq.nsmallest(200, folded, key=lambda name: len(pairs.symmetric_difference(pairwise(name))))
+    nearest = difflib.get_close_matches(wanted, likely, n=1, cutoff=0.5)
     return f"; did you mean {folded[nearest[0]]}?" if nearest else ""

@@ -37,8 +37,14 @@ class Outputs:
             check_unit_count(project)
 
     def save(self, result: Result) -> None:
+        self.save_schedule(result)
+        self.save_pictures(result)
+
+    def save_schedule(self, result: Result) -> None:
         if self.output is not None:
             results.write_result(result, self.output, units=self.units)
+
+    def save_pictures(self, result: Result) -> None:
         if self.gantt is not None or self.convergence is not None:
             from gpu_rcpsp.plotting import figures
 

@@ -175,16 +175,13 @@ def test_a_terminal_shows_progress_and_a_signal_saves_the_best_schedule(hard, tm
         "-o",
         tmp_path / "best.json",
     ]
-    # A shell starts background jobs with SIGINT ignored, and children inherit that.
-    handled = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
     environment = os.environ | {"TERM": "xterm", "TTY_INTERACTIVE": "1"}
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=theirs, cwd=tmp_path, env=environment, preexec_fn=handled
-    ) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, cwd=tmp_path, env=environment) as process:
         os.close(theirs)
         shown, deadline = b"", time.monotonic() + 200
         while b"schedules" not in shown and time.monotonic() < deadline:
             shown += os.read(ours, 4096)
+        process.send_signal(number)
         process.send_signal(number)
         out = process.communicate(timeout=60)[0].decode()
     os.close(ours)

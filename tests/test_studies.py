@@ -114,10 +114,18 @@ def test_other_settings_other_files_and_changed_instances_are_refused(folder, tm
     results = tmp_path / "r.csv"
     run("bench", folder, "-o", results, *QUICK)
     assert "other settings (max_schedules=600)" in refusal("--population", 7)
+    assert "without keeping" in run("bench", folder, "-o", results, "--keep-schedules", tmp_path, *QUICK).err
+    assert "made with other settings" in run("bench", folder, "--keep-schedules", tmp_path, "--generations", 1).err
     gr.write(gr.generate(9), folder / "p1.sm")
     assert "p1.sm has changed" in refusal()
     results.write_text("my,own,notes")
     assert "does not begin with the columns of a study" in refusal()
+
+
+def test_a_study_may_have_more_rows_than_a_project_has_tasks(folder, tmp_path, monkeypatch):
+    command = ("bench", folder / "p0.sm", "--seed", "1-30", "--max-schedules", 1, "-o", tmp_path / "r.csv")
+    monkeypatch.setattr("gpu_rcpsp.limits.TASKS", 25)
+    assert (run(*command).status, run(*command).status, len(rows(tmp_path / "r.csv"))) == (0, 0, 30)
 
 
 def test_a_study_of_format_1_still_resumes(tmp_path):

@@ -32,13 +32,50 @@ def read(tmp_path):
     ],
     ids=["a title and semicolons", "any order and MS Project's links", "extra columns", "a data frame"],
 )
+@pytest.mark.filterwarnings("ignore:these columns")
 def test_tables_as_people_save_them_equal_a_clean_one(read, text):
     assert read(text) == read(CLEAN)
 
 
-def test_a_row_of_totals_is_no_task(read):
+@pytest.mark.parametrize(
+    "title", ["Instance,Line 4", "Precedence relations for line 4", "2026 12 20 plan", "Job,4711,Time,08:00"]
+)
+def test_a_title_is_not_taken_for_another_format_or_the_header(read, title):
+    assert read(f"{title}\n{CLEAN}") == read(CLEAN)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Activity,Duration,Immediate Predecessors\nA,3,0\nB,4,A\nC,2,A B",
+        "Task #,Time,Dependents\nA,3,B;C\nB,4,C\nC,2,",
+        "#,Task,Duration,Prerequisites\n1,dig,3,\n2,pour,4,dig\n3,cure,2,Dig;2",
+        "No,id,duration,processors,predecessors\n1,A,3,1,\n2,B,4,1,A\n3,C,2,1,A;B\n4,capacity,0,2,",
+    ],
+)
+def test_link_columns_by_other_names(read, text):
+    project = read(text)
+    assert project.successors == ((1, 2), (2,), ())
+    assert project.resources == ("processors",) * ("processors" in text)
+
+
+@pytest.mark.parametrize("total", ["Total,9,,3", "Grand total,9.01", "SUM,,,3"])
+def test_a_row_of_totals_is_no_task(read, total):
     with pytest.warns(gr.ReadingWarning, match="line 6 sums up"):
-        assert read(CLEAN + "Total,9,,3\n") == read(CLEAN)
+        assert read(CLEAN + total) == read(CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("id,duration,Lead,Due date,robot\nA,3,Ana,5,x\nB,1,Bo,9,x", "no part in the schedule: Lead, Due date, robot"),
+        ("id,duration\nA,3\nTotal station,5", "line 3 is not the sum"),
+        ('id,duration,name\nA,3,"\nB,5,"\nC,1,x', "line 2: a quoted cell looks as if it had swallowed a row"),
+    ],
+)
+def test_what_is_left_out_or_doubtful_is_said(read, text, note):
+    with pytest.warns(gr.ReadingWarning, match=note):
+        assert read(text).num_tasks == 2
 
 
 @pytest.mark.parametrize(
@@ -110,6 +147,13 @@ def test_capacities_can_be_supplied_and_columns_left_out(read):
         ("id,duration,mode\na,1,1\nb,1,2", "several modes"),
         ("id,duration,follows\na,1,\nb,1,a", "the column follows lists tasks"),
         ("id,duration,predecessor 1,predecessor 2\na,1,,", "several columns look like predecessors"),
+        ("id,duration,Vorgänger\na,1,\nb,1,aFS\nc,1,a b", "the column Vorgänger lists tasks"),
+        ("id,duration,predecessors,Type\na,1,,\nb,1,a,SS", "links other than finish-to-start"),
+        ("id,duration,predecessors,Lag days\na,1,,0\nb,1,a,1.5", "lags are not supported"),
+        ("id,duration,predecessors,notes\na,1,\nb,1,\nc,1,a,b", "line 4: b looks like a link that slipped"),
+        ("id,duration,Outline Level\nall,5,1\na,5,2", "line 2 sums up the tasks under it"),
+        ("id,duration\na,30 min\nb,2", "use one unit"),
+        ("id,duration\na,500 ms\nb,2 min", "use one unit"),
         ("a,3,,1\nb,4,a,1", "no header row with an id and a duration column"),
     ],
     ids=lambda value: value[-25:],

@@ -1,12 +1,11 @@
 """The command line. Results go to standard output, progress and messages to standard error."""
 
 import gc
-import signal
 import sys
 
 import click
 
-from gpu_rcpsp.cli import bench, doctor, files, solve, terminal
+from gpu_rcpsp.cli import bench, doctor, files, interrupts, solve, terminal
 from gpu_rcpsp.errors import BackendError, InputError
 
 app = click.Group(
@@ -18,7 +17,7 @@ app = click.Group(
 
 def main() -> None:
     terminal.set_up()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    interrupts.install()
     gc.freeze()  # the collector need not walk numba's many objects again and again, nor at exit
     try:
         status = app.main(prog_name="gpu-rcpsp", standalone_mode=False) or 0

@@ -13,10 +13,10 @@ from gpu_rcpsp.cli import options, terminal
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats import json_values
 from gpu_rcpsp.formats.known_bounds import KnownBounds, read_bounds
-from gpu_rcpsp.formats.output import make_folder
 from gpu_rcpsp.quantities import whole
 from gpu_rcpsp.settings import Settings
 from gpu_rcpsp.study import execution
+from gpu_rcpsp.study.kept_schedules import KeptSchedules
 from gpu_rcpsp.study.plan import comparable_settings, instance_files
 from gpu_rcpsp.study.rows import ResultRows
 from gpu_rcpsp.study.runner import Study
@@ -61,11 +61,10 @@ def bench(
     )
     known = _known_bounds(bounds)
     files = instance_files(paths, excluded=[path for path in (output, keep_schedules) if path])
-    if keep_schedules:
-        make_folder(keep_schedules)
 
     with ResultRows(output, comparable_settings(settings)) as rows:
-        study = Study(files, variants, rows, keep_schedules, read_project)
+        kept = KeptSchedules(keep_schedules, comparable_settings(settings)) if keep_schedules else None
+        study = Study(files, variants, rows, kept, read_project)
         try:
             with terminal.progress_bar() as update:
                 total = len(files) * len(variants)

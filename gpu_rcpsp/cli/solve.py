@@ -1,13 +1,12 @@
 """The `solve` command."""
 
-import signal
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from gpu_rcpsp.cli import options, terminal
+from gpu_rcpsp.cli import interrupts, options, terminal
 from gpu_rcpsp.errors import Interrupted
 from gpu_rcpsp.formats.priorities import read_priorities
 from gpu_rcpsp.formats.results import as_json, task_entries
@@ -79,16 +78,15 @@ def solve(
         except Interrupted as interruption:
             result = interruption.result
 
-    # Wrappers such as `timeout` signal twice. From here on, the result is worth the moment that it takes.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_IGN)
-    try:
-        if json:
-            terminal.show_json(as_json(result, units))
-        else:
-            _show_summary(result, units)
-    finally:  # also if the reader of a pipe has gone
-        outputs.save(result)
+    with interrupts.ignored():  # the result is worth the moment that this takes
+        try:
+            if json:
+                terminal.show_json(as_json(result, units))
+            else:
+                _show_summary(result, units)
+        finally:  # also if the reader of a pipe has gone
+            outputs.save_schedule(result)
+    outputs.save_pictures(result)
     return 130 if result.stopped_by == "interrupt" else 0
 
 

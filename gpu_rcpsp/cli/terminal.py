@@ -17,7 +17,7 @@ def set_up() -> None:
     logger = logging.getLogger("gpu_rcpsp")
     logger.setLevel(logging.INFO)
     logger.handlers, logger.propagate = [_Messages()], False
-    warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
+    warnings.showwarning = lambda message, *_, **__: logger.warning("Note: %s", message)
 
 
 def say(message: str) -> None:

@@ -14,10 +14,6 @@ from gpu_rcpsp.quantities import Time, plain
 _PSPLIB_HEADER = re.compile(r"(?im)^[ \t]*par\w*[ \t]+inst\w*[ \t]+(makespan|ub[ \t]+lb)\b.*$")
 
 
-class NotAnInstanceError(InputError):
-    """The file is a table of bounds or of results, such as lie among instances."""
-
-
 @dataclass(frozen=True)
 class KnownBounds:
     lower: Time | None
@@ -60,7 +56,9 @@ def _from_psplib(text: str, header: re.Match[str], stem: str) -> dict[str, Known
 
 
 def _from_csv(text: str) -> dict[str, KnownBounds]:
-    table = sheet.parse(text, lambda names: {"instance", "upper"} <= set(names), "instance and upper columns")
+    table = sheet.parse(
+        text, lambda names: {"instance", "upper"} <= set(names), "instance and upper columns", of_tasks=False
+    )
     headings = [sheet.heading(cell) for cell in table.header]
     style, bounds = NumberStyle((), table.delimiter), {}
     for place, cells in table.rows:

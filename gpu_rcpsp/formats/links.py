@@ -15,11 +15,19 @@ _LONGEST_ID = 8
 
 
 class Links:
-    def __init__(self, ids: Sequence[str]) -> None:
+    def __init__(self, ids: Sequence[str], names: Sequence[str]) -> None:
+        """A link is an id, or else a name."""
         self._exact = {name: task for task, name in enumerate(ids)}
-        uses = Counter(map(_loosely, ids))
-        self._loose = {_loosely(name): task for task, name in enumerate(ids) if uses[_loosely(name)] == 1}
+        self._loose = _unambiguous(names) | _unambiguous(ids)
         self._ids_hold_separators = any(re.search(r"[,;|\n]", name) for name in ids)
+
+    def resolves(self, cell: str) -> bool:
+        """Whether the cell begins like a list of tasks."""
+        start = re.split(r"[,;|\n]", cell)[0].strip()
+        links = (_LINK.fullmatch(text[:200]) for text in (start, start.partition(" ")[0]))
+        found = [self._find(start), *(self._find(link["id"]) for link in links if link)]
+        is_sentence = " " in start and found[0] is None and self._find(start.rpartition(" ")[2]) is None
+        return not is_sentence and any(task is not None for task in found)
 
     def tasks_in(self, cell: str) -> list[int]:
         if (task := self._find(cell)) is not None:
@@ -38,7 +46,7 @@ class Links:
     def _entry(self, entry: str) -> list[int]:
         if (task := self._find(entry)) is not None:
             return [task]
-        if entry.casefold() in BLANKS:
+        if entry.casefold() in BLANKS or entry == "0":
             return []
         if (task := self._link(entry)) is not None:
             return [task]
@@ -62,6 +70,12 @@ class Links:
 
     def _find(self, name: str) -> int | None:
         return self._exact.get(name, self._loose.get(_loosely(name)))
+
+
+def _unambiguous(labels: Sequence[str]) -> dict[str, int]:
+    spellings = list(map(_loosely, labels))
+    uses = Counter(spellings)
+    return {spelling: task for task, spelling in enumerate(spellings) if uses[spelling] == 1 and spelling not in BLANKS}
 
 
 def _loosely(name: str) -> str:

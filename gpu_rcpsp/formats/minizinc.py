@@ -73,7 +73,9 @@ def _assignments(text: str) -> dict[str, tuple[str, str]]:
 def _sets(value: str, tasks: int) -> list[list[int]]:
     sets: list[list[int]] = []
     arcs = 0
-    for item in re.findall(r"\{[^{}]*\}|[^\s,]+", re.sub(r"\s*\.\.\s*", "..", value.partition("[")[2]).rstrip(" )]")):
+    for item in re.findall(
+        r"\{[^{}]*\}|[^\s,]+", re.sub(r"\s*\.\.\s*", "..", value.partition("[")[2]).rstrip(" \t\n)]")
+    ):
         if span := re.fullmatch(r"(\d+)\.\.(\d+)", item):
             low, high = (jobs.integer(end, "the end of a range") for end in span.groups())
             members = list(range(low, min(high, max(low, tasks + 1)) + 1))

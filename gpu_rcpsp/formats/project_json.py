@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from gpu_rcpsp.errors import InputError, located, suggestion
+from gpu_rcpsp.errors import InputError, NotAnInstanceError, located, suggestion
 from gpu_rcpsp.formats import jobs, json_values
 from gpu_rcpsp.formats.json_values import expect, label
 from gpu_rcpsp.project import Project
@@ -14,7 +14,7 @@ FORMAT = 1
 def parse(text: str) -> Project:
     document = json_values.parse(text, FORMAT)
     if "makespan" in document:
-        raise InputError("this is a result, not a project")
+        raise NotAnInstanceError("this is a result, not a project")
     _only(document, "format", "resources", "tasks")
     resources = expect(document.get("resources", []), list, "resources")
     tasks = expect(document.get("tasks"), list, "tasks")
@@ -35,9 +35,9 @@ def parse(text: str) -> Project:
     for number, task in enumerate(tasks):
         with located(f"task {ids[number]}"):
             _only(task, "id", "name", "duration", "predecessors", "demands")
-            for predecessor in expect(task.get("predecessors", []), list, "predecessors"):
+            for predecessor in expect(task.get("predecessors") or [], list, "predecessors"):
                 successors[_find(label(predecessor, "a predecessor"), task_number, "task")].append(number)
-            for resource, amount in expect(task.get("demands", {}), dict, "demands").items():
+            for resource, amount in expect(task.get("demands") or {}, dict, "demands").items():
                 demands[number][_find(resource, column, "resource")] = amount
     return Project(
         [task.get("duration") for task in tasks],

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from pathlib import Path
 
-from gpu_rcpsp.errors import InputError, located
+from gpu_rcpsp.errors import InputError, NotAnInstanceError, located
 from gpu_rcpsp.formats import known_bounds, minizinc, patterson, project_json, psplib, task_table
 from gpu_rcpsp.formats.output import check_writable, write_atomically
 from gpu_rcpsp.formats.table_columns import named
@@ -46,11 +46,12 @@ def read(
     Raises:
         InputError: Names the file, the place and the cause.
     """
+    ignored = [ignore_columns] if isinstance(ignore_columns, str) else ignore_columns
     with located(path):
         text = read_text(path, encoding)
         parse = _PARSERS.get(_format_of(text, Path(path).suffix.lower()))
         if parse is None:
-            return task_table.parse(text, capacity or {}, ignore_columns)
+            return task_table.parse(text, capacity or {}, ignored)
         return _with_capacities(parse(text), capacity) if capacity else parse(text)
 
 
@@ -66,17 +67,17 @@ def write(project: Project, path: FilePath) -> None:
 
 
 def _format_of(text: str, suffix: str) -> str:
-    if known_bounds.recognises(text):
-        raise known_bounds.NotAnInstanceError("this is a table of bounds or results, not a project")
     if re.match(r'\s*\{\s*["}]', text):
         return ".json"
     if psplib.recognises(text):
         return ".sm"
+    if task_table.recognises(text):
+        return ".csv"
+    if known_bounds.recognises(text):
+        raise NotAnInstanceError("this is a table of bounds or results, not a project")
     if minizinc.recognises(text):
         return ".dzn"
-    if re.match(r"\s*\d+\s+\d+\s+\d+\s", text):
-        return ".rcp"
-    return ".csv" if re.search(r"(?i)\bid\b.*duration|duration.*\bid\b", text[:2000]) else suffix
+    return ".rcp" if re.match(r"\s*\d+\s+\d+\s+\d+\s", text) else suffix
 
 
 def _reads_back(text: str, project: Project) -> bool:

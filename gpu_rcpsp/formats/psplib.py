@@ -17,7 +17,7 @@ Rows = list[tuple[str, list[int]]]
 
 
 def recognises(text: str) -> bool:
-    return bool(re.search(r"(?im)^\s*(precedence\s+relations|jobs\s*\(incl|file with basedata)", text[:20_000]))
+    return bool(re.search(r"(?im)^[ \t]*(precedence relations *:|jobs *\(incl|file with basedata)", text[:20_000]))
 
 
 def parse(text: str) -> Project:

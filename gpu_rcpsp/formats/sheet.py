@@ -3,11 +3,12 @@
 import csv
 import io
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from gpu_rcpsp import limits
-from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.errors import InputError, ReadingWarning
 
 _DELIMITERS = ",;\t|"
 _ROWS_ABOVE_HEADER = 100
@@ -15,11 +16,14 @@ _FORMULA_START = r"'*[=+\-@\t\r]"
 _INVISIBLE = re.compile("[\u200b\u2060]")
 
 
+Rows = list[tuple[str, list[str]]]
+"""The place of each row that is not blank, and as many trimmed cells as the header has."""
+
+
 @dataclass(frozen=True)
 class Sheet:
     header: list[str]
-    rows: list[tuple[str, list[str]]]
-    """The place of each row that is not blank, and as many trimmed cells as the header has."""
+    rows: Rows
     delimiter: str
 
 
@@ -28,17 +32,29 @@ def heading(cell: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|[#%]", re.sub(r"[(\[][^()\[\]]*[)\]]", "", cell).casefold()))
 
 
-def parse(text: str, is_header: Callable[[list[str]], bool], wanted: str) -> Sheet:
+def has_header(text: str, is_header: Callable[[list[str]], bool]) -> bool:
+    return _find_header(text, is_header) is not None
+
+
+def parse(text: str, is_header: Callable[[list[str]], bool], wanted: str, *, of_tasks: bool = True) -> Sheet:
     """The table under the first row that `is_header` accepts with any delimiter. `wanted` describes that row."""
-    lines = text.split("\n")
-    for above, line in enumerate(lines[:_ROWS_ABOVE_HEADER]):
-        for delimiter in _DELIMITERS:
-            # A title may hold a stray quote, so each line is tried alone; then with the next few, since a
-            # heading may be wrapped.
-            for span in (1, 10) if delimiter in line and line.count('"') % 2 else (1,) * (delimiter in line):
-                if is_header([heading(cell) for cell in _first_row(lines[above : above + span], delimiter)]):
-                    return _table("\n".join(lines[above:]), delimiter, above)
-    raise InputError(f"found no header row with {wanted}")
+    if (found := _find_header(text, is_header)) is None:
+        raise InputError(f"found no header row with {wanted}")
+    above, delimiter = found
+    lines = _rows(text.split("\n", above)[-1], delimiter, above)
+    header, rows = next(lines)[1], []
+    for place, cells in lines:
+        if len(cells) > len(header):
+            raise InputError(
+                f"{place}: {cells[-1][:40]!r} is outside the header's {len(header)} columns; "
+                f"a cell that contains {delimiter!r} needs quotes"
+            )
+        if any("\n" in cell and cell.count(delimiter) >= len(header) - 1 for cell in cells):
+            warnings.warn(f"{place}: a quoted cell looks as if it had swallowed a row", ReadingWarning, stacklevel=2)
+        rows.append((place, cells + [""] * (len(header) - len(cells))))
+        limits.check("tasks", len(rows) - 2 if of_tasks else 0, limits.TASKS)
+        limits.check("a table's cells", len(rows) * len(header), 2 * limits.DEMANDS)
+    return Sheet(header, rows, delimiter)
 
 
 def render(rows: Iterable[Iterable[object]], delimiter: str = ",") -> str:
@@ -51,6 +67,18 @@ def render(rows: Iterable[Iterable[object]], delimiter: str = ",") -> str:
     return buffer.getvalue()
 
 
+def _find_header(text: str, is_header: Callable[[list[str]], bool]) -> tuple[int, str] | None:
+    """The number of lines above it, and its delimiter."""
+    lines = text.split("\n", _ROWS_ABOVE_HEADER)[:_ROWS_ABOVE_HEADER]
+    for above, line in enumerate(lines):
+        for delimiter in filter(line.__contains__, _DELIMITERS):
+            # A title may hold a stray quote, so a line is tried alone. A heading may be wrapped, so not only alone.
+            for span in (1, 10) if line.count('"') % 2 else (1,):
+                if is_header([heading(cell) for cell in _first_row(lines[above : above + span], delimiter)]):
+                    return above, delimiter
+    return None
+
+
 def _first_row(lines: list[str], delimiter: str) -> list[str]:
     try:
         return next(csv.reader([line + "\n" for line in lines], delimiter=delimiter, skipinitialspace=True))
@@ -58,38 +86,28 @@ def _first_row(lines: list[str], delimiter: str) -> list[str]:
         return []
 
 
-def _table(text: str, delimiter: str, lines_above: int) -> Sheet:
-    (_, header), *body = _rows(text, delimiter, lines_above)
-    rows = []
-    for place, cells in body:
-        if len(cells) > len(header):
-            raise InputError(
-                f"{place}: {cells[-1][:40]!r} is outside the header's {len(header)} columns; "
-                f"a cell that contains {delimiter!r} needs quotes"
-            )
-        rows.append((place, cells + [""] * (len(header) - len(cells))))
-    return Sheet(header, rows, delimiter)
-
-
 def _rows(text: str, delimiter: str, lines_above: int) -> Iterator[tuple[str, list[str]]]:
     # The module's limit is for the whole process. A last task may well list thousands of predecessors.
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     # A line of our own at the end shows whether a quote was left open and has swallowed the rest.
     reader = csv.reader(io.StringIO(f"{text}\n\0"), delimiter=delimiter, skipinitialspace=True)
-    line, count, width = lines_above + 1, 0, 0
+    line, in_body = lines_above + 1, False
     for raw in reader:
-        place = f"line {line}"
-        line = lines_above + reader.line_num + 1
-        if raw and raw[-1].endswith("\0"):
+        place, line = f"line {line}", lines_above + reader.line_num + 1
+        if not any(raw):
+            continue
+        if raw[-1].endswith("\0"):
             if raw != ["\0"]:
                 raise InputError(f"{place}: a quote is never closed")
             return
-        cells = [re.sub(f"^'(?={_FORMULA_START})", "", _INVISIBLE.sub("", cell).strip()) for cell in raw]
+        cells = [cell if cell.isalnum() else _trimmed(cell) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
-        is_comment = count and len(cells) == 1 and cells[0].startswith("#")
-        if cells and not is_comment:
-            count, width = count + 1, width or len(cells)
-            limits.check("tasks", count - 3, limits.TASKS)
-            limits.check("a table's cells", count * width, 2 * limits.DEMANDS)
+        if cells and not (in_body and len(cells) == 1 and cells[0].startswith("#")):
+            in_body = True
             yield place, cells
+
+
+def _trimmed(cell: str) -> str:
+    text = _INVISIBLE.sub("", cell).strip()
+    return text[1:] if text.startswith("'") and re.match(_FORMULA_START, text) else text

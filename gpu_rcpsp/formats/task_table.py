@@ -5,60 +5,72 @@ import warnings
 from collections.abc import Collection, Mapping
 
 from gpu_rcpsp.errors import InputError, ReadingWarning, located
-from gpu_rcpsp.formats import sheet, table_columns
+from gpu_rcpsp.formats import sheet, spare_columns, table_columns
 from gpu_rcpsp.formats.links import Links
+from gpu_rcpsp.formats.sheet import Rows
 from gpu_rcpsp.formats.spelt_numbers import BLANKS, NumberStyle
+from gpu_rcpsp.formats.table_durations import tasks_and_durations
 from gpu_rcpsp.project import Project
-from gpu_rcpsp.quantities import Exact, whole
+from gpu_rcpsp.quantities import whole
 
-Rows = list[tuple[str, list[str]]]
 _CAPACITY_IDS = {"capacity", "capacities", "available", "availability"}
 
 
+def recognises(text: str) -> bool:
+    return bool(re.search(r"(?i)dur|processing", text[:20_000])) and sheet.has_header(text, table_columns.is_header)
+
+
 def parse(text: str, capacity: Mapping[str, int], ignore_columns: Collection[str]) -> Project:
-    table = sheet.parse(text, table_columns.is_header, "an id and a duration column")
+    is_header = table_columns.is_header if recognises(text) else table_columns.is_header_with_time
+    table = sheet.parse(text, is_header, "an id and a duration column")
     header = table.header
-    ignored = set(table_columns.named(header, ignore_columns, "column").values())
-    columns = table_columns.roles(header, ignored)
-    rows, capacity_cells = _split_off_capacities(table, columns)
-    given = {column: capacity[name] for name, column in table_columns.named(header, capacity, "column").items()}
-    taken = {columns.id, columns.duration, columns.predecessors, columns.successors, *ignored}
-    if clash := [column for column in given if column in taken]:
-        raise InputError(f"the column {header[clash.pop()]} is no resource, so it has no capacity")
-    # A remark in the row of capacities, above a column of remarks, is no capacity.
-    for column in [c for c, cell in capacity_cells.items() if not re.search(r"\d", cell)]:
-        if not any(cells[column].isdecimal() for _, cells in rows):
-            del capacity_cells[column]
-    resources = [c for c in range(len(header)) if c not in taken and (c in given or c in capacity_cells)]
+    # The headings of the columns that have no role yet.
+    open_columns = dict(enumerate(map(sheet.heading, header)))
 
-    numeric = (cells[column] for _, cells in rows for column in (columns.duration, *resources))
-    style = NumberStyle(numeric, table.delimiter)
-    rows, durations = _without_total(rows, _durations(rows, columns, style), columns)
-    ids = _ids(rows, columns.id)
-    has_links = columns.predecessors is not None or columns.successors is not None
-    for column in sorted(set(range(len(header))) - taken - {*resources}):
-        cells_by_place = {place: cells[column] for place, cells in rows}
-        table_columns.check_harmless(header[column], cells_by_place, set(() if has_links else ids))
+    def headings() -> list[str]:
+        return [open_columns.get(column, "") for column in range(len(header))]
 
-    def amount(cell: str, what: str) -> int:
-        if cell.isascii() and cell.isdigit() and len(cell) < 20:
-            return int(cell)
-        return 0 if cell.casefold() in BLANKS else whole(style.read(cell, what), what)
+    def assign(*columns: int | None) -> list[int]:
+        return [column for column in columns if column is not None and open_columns.pop(column, None) is not None]
+
+    assign(*table_columns.named(header, ignore_columns, "column").values())
+    id_column, duration_column = assign(*table_columns.id_and_duration(headings()))
+    rows, capacity_cells = _split_off_capacities(table, id_column, duration_column, open_columns)
+    for name, column in table_columns.named(header, capacity, "column").items():
+        if column not in open_columns:
+            raise InputError(f"the column {name} is no resource, so it has no capacity")
+        capacity_cells[column] = str(capacity[name])
+    resources = assign(*sorted(capacity_cells))
+    name_columns = assign(table_columns.first(headings(), table_columns.NAMES))
+    predecessors = assign(table_columns.link_column(headings(), table_columns.PREDECESSORS))
+    successors = assign(table_columns.link_column(headings(), table_columns.SUCCESSORS))
+
+    style = NumberStyle((cells[c] for _, cells in rows for c in (duration_column, *resources)), table.delimiter)
+    labels, link_columns = [id_column, *name_columns], predecessors + successors
+    rows, durations = tasks_and_durations(rows, duration_column, labels, link_columns, style)
+    ids = _ids(rows, id_column)
+    names = [cells[name_columns[0]] for _, cells in rows] if name_columns else None
+    links = Links(ids, names or ())
+    left_out = [
+        header[c]
+        for c in open_columns
+        if spare_columns.check(header[c], {place: cells[c] for place, cells in rows}, links, c - 1 in link_columns)
+    ]
 
     demands = []
-    for place, cells in rows:
+    for (place, cells), task in zip(rows, ids, strict=True):
         with located(place):
-            demands.append([amount(cells[c], f"the demand of {cells[columns.id]} on {header[c]}") for c in resources])
-    is_named = columns.name is not None and columns.name not in resources
-    return Project(
-        durations,
-        demands,
-        [given[c] if c in given else amount(capacity_cells[c], f"the capacity of {header[c]}") for c in resources],
-        _successors(rows, ids, columns),
-        ids=ids,
-        names=[cells[columns.name or 0] for _, cells in rows] if is_named else None,
-        resources=[header[column] for column in resources],
+            demands.append([_amount(cells[c], style, "demand", f"{task} on {header[c]}") for c in resources])
+    capacities = [_amount(capacity_cells[c], style, "capacity", header[c]) for c in resources]
+    arcs = _successors(rows, ids, links, predecessors, successors)
+    project = Project(
+        durations, demands, capacities, arcs, ids=ids, names=names, resources=[header[c] for c in resources]
     )
+    if left_out:
+        warnings.warn(
+            f"these columns play no part in the schedule: {', '.join(left_out)}", ReadingWarning, stacklevel=2
+        )
+    return project
 
 
 def render(project: Project, delimiter: str = ",") -> str:
@@ -76,47 +88,35 @@ def render(project: Project, delimiter: str = ",") -> str:
     return sheet.render((row if any(project.names) else [row[0], *row[2:]] for row in rows), delimiter)
 
 
-def _split_off_capacities(table: sheet.Sheet, columns: table_columns.Columns) -> tuple[Rows, dict[int, str]]:
+def _split_off_capacities(
+    table: sheet.Sheet, id_column: int, duration_column: int, open_columns: Mapping[int, str]
+) -> tuple[Rows, dict[int, str]]:
+    """The other rows, and the capacity of each column that has one."""
     rows: Rows = []
-    capacities: dict[int, str] | None = None
+    capacities = None
     for place, cells in table.rows:
-        label = next((c for c, cell in enumerate(cells) if sheet.heading(cell[:40]) in _CAPACITY_IDS), None)
-        if label is not None and cells[columns.duration].casefold() in BLANKS:
+        duration = cells[duration_column].casefold()
+        labels = cells if duration in BLANKS else [cells[id_column]] if duration == "0" else []
+        if any(sheet.heading(cell[:40]) in _CAPACITY_IDS for cell in labels):
             if capacities is not None:
                 raise InputError(f"{place}: a second row of capacities; capacities cannot change over time")
-            capacities = {c: cell for c, cell in enumerate(cells) if c != label and cell.casefold() not in BLANKS}
+            capacities = cells
         elif cells != table.header:  # repeated on each page of a printout
             rows.append((place, cells))
-    return rows, capacities or {}
+
+    def is_capacity(column: int, cell: str) -> bool:
+        # A remark above a column of remarks is none. Above numbers it is one that cannot be read.
+        is_numeric = re.search(r"\d", cell) or any(cells[column].isdecimal() for _, cells in rows)
+        return cell.casefold() not in BLANKS and bool(is_numeric) and not table_columns.is_counter(open_columns[column])
+
+    return rows, {c: capacities[c] for c in open_columns if is_capacity(c, capacities[c])} if capacities else {}
 
 
-def _durations(rows: Rows, columns: table_columns.Columns, style: NumberStyle) -> list[Exact]:
-    """Numbers, perhaps each with the same unit, as in MS Project's "3 days"."""
-    durations, common_unit = [], ""
-    for place, cells in rows:
-        with located(place):
-            cell, what = cells[columns.duration], f"the duration of {cells[columns.id][:100] or 'the task'}"
-            with_unit = re.fullmatch(r"(.*\d)\s*([^\W\d_]+)\.?\??", cell) if len(cell) < 100 else None
-            duration = style.read(with_unit[1] if with_unit else cell, what)
-            unit = with_unit[2].casefold() if with_unit and duration else ""
-            unit = {"hr": "h", "hrs": "h", "wk": "w", "wks": "w"}.get(unit, unit.removesuffix("s") or unit)
-            if not (unit.startswith(common_unit) or common_unit.startswith(unit)):
-                raise InputError(f"{what} is {cell}, but others are in '{common_unit}': use one unit throughout")
-            if duration < 0:
-                raise InputError(f"{what} is {cell}, but must be at least 0")
-            common_unit = max(unit, common_unit, key=len)
-            durations.append(duration)
-    return durations
-
-
-def _without_total(rows: Rows, durations: list[Exact], columns: table_columns.Columns) -> tuple[Rows, list[Exact]]:
-    if len(rows) > 1 and durations[-1] == sum(durations[:-1]):
-        place, cells = rows[-1]
-        is_linked = columns.predecessors is not None and cells[columns.predecessors]
-        if not is_linked and {"total", "totals", "sum"} & {sheet.heading(cell) for cell in cells}:
-            warnings.warn(f"{place} sums up the others, so it is not taken as a task", ReadingWarning, stacklevel=2)
-            return rows[:-1], durations[:-1]
-    return rows, durations
+def _amount(cell: str, style: NumberStyle, kind: str, owner: str) -> int:
+    if cell.isascii() and cell.isdigit() and len(cell) < 20:
+        return int(cell)
+    what = f"the {kind} of {owner}"
+    return 0 if cell.casefold() in BLANKS else whole(style.read(cell, what), what)
 
 
 def _ids(rows: Rows, column: int) -> list[str]:
@@ -133,14 +133,15 @@ def _ids(rows: Rows, column: int) -> list[str]:
     return list(places)
 
 
-def _successors(rows: Rows, ids: list[str], columns: table_columns.Columns) -> list[list[int]]:
-    links = Links(ids)
+def _successors(
+    rows: Rows, ids: list[str], links: Links, predecessor_columns: list[int], successor_columns: list[int]
+) -> list[list[int]]:
     successors: list[list[int]] = [[] for _ in rows]
     for task, (place, cells) in enumerate(rows):
         with located(f"{place}, task {ids[task]}"):
-            if columns.successors is not None:
-                successors[task] += links.tasks_in(cells[columns.successors])
-            if columns.predecessors is not None:
-                for predecessor in links.tasks_in(cells[columns.predecessors]):
+            for column in successor_columns:
+                successors[task] += links.tasks_in(cells[column])
+            for column in predecessor_columns:
+                for predecessor in links.tasks_in(cells[column]):
                     successors[predecessor].append(task)
     return successors

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -33,15 +33,16 @@ def set_name(path: Path) -> str:
     return path.absolute().parent.name
 
 
-def instance_files(paths: Iterable[Path], excluded: Iterable[Path]) -> list[Path]:
-    """The files, and those in the folders at any depth, each once."""
-    outputs = [path.resolve() for path in excluded]
+def instance_files(paths: Iterable[Path], excluded: Collection[Path]) -> list[Path]:
+    """The files, and those in the folders at any depth, each once. The study's own outputs are `excluded`."""
     found: dict[tuple[str, str], Path] = {}
-    for file in (file for path in paths for file in _files(path)):
-        if not any(file.resolve().is_relative_to(output) for output in outputs):
-            first = found.setdefault((set_name(file), file.name), file)
-            if first.resolve() != file.resolve():
-                raise InputError(f"{first} and {file} would have the same set and name in the results")
+    for path in paths:
+        outputs = [output.resolve() for output in excluded if output.is_file() or not _within(path, output)]
+        for file in _files(path):
+            if not any(_within(file, output) for output in outputs):
+                first = found.setdefault((set_name(file), file.name), file)
+                if first.resolve() != file.resolve():
+                    raise InputError(f"{first} and {file} would have the same set and name in the results")
     if not found:
         raise InputError("found no instance files")
     return list(found.values())
@@ -62,6 +63,10 @@ def comparable_settings(settings: Settings) -> str:
     if settings.extra_rules:
         chosen["extra_rules"] = hashlib.blake2b(repr(settings.extra_rules).encode(), digest_size=8).hexdigest()
     return " ".join(f"{name}={value}" for name, value in chosen.items()) or "defaults"
+
+
+def _within(path: Path, folder: Path) -> bool:
+    return path.resolve().is_relative_to(folder.resolve())
 
 
 def _files(path: Path) -> Iterator[Path]:

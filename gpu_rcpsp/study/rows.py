@@ -121,7 +121,9 @@ class ResultRows:
 
 
 def _parse(content: bytes) -> list[tuple[str, Row]]:
-    table = sheet.parse(content.decode("utf-8-sig", "replace"), lambda names: "digest" in names, "a study's columns")
+    table = sheet.parse(
+        content.decode("utf-8-sig", "replace"), lambda names: "digest" in names, "a study's columns", of_tasks=False
+    )
     return [(place, dict(zip(COLUMNS, cells, strict=True))) for place, cells in table.rows]
 
 

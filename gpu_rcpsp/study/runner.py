@@ -5,15 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gpu_rcpsp.errors import InputError
-from gpu_rcpsp.formats.known_bounds import NotAnInstanceError
-from gpu_rcpsp.formats.output import make_folder
+from gpu_rcpsp.errors import InputError, NotAnInstanceError
 from gpu_rcpsp.formats.projects import read
-from gpu_rcpsp.formats.results import write_result
 from gpu_rcpsp.project import Project
 from gpu_rcpsp.settings import Settings
 from gpu_rcpsp.study.execution import Outcome
-from gpu_rcpsp.study.plan import Trial, digest, set_name
+from gpu_rcpsp.study.kept_schedules import KeptSchedules
+from gpu_rcpsp.study.plan import Key, Trial, digest, set_name
 from gpu_rcpsp.study.rows import ResultRows, Row, as_row
 
 log = logging.getLogger(__name__)
@@ -25,9 +23,9 @@ class Study:
     variants: Sequence[Settings]
     """The settings of each run on a file. They differ in method and seed alone."""
     rows: ResultRows
-    schedules_folder: Path | None = None
+    kept: KeptSchedules | None = None
     reader: Callable[[Path], Project] = read
-    failures: list[str] = field(default_factory=list)
+    failures: set[str] = field(default_factory=set)
     _settled: int = 0
 
     def run(self, execute: Callable[[Iterable[Trial]], Iterator[Outcome]]) -> Iterator[int]:
@@ -37,10 +35,8 @@ class Study:
             if isinstance(outcome, Exception):
                 self._fail(f"{trial.path}, {trial.settings.method}, seed {trial.settings.seed}: {outcome}")
             else:
-                if self.schedules_folder:  # before the row, which says that the run is done
-                    instance_set, file, method, seed = trial.key
-                    make_folder(folder := self.schedules_folder / instance_set)
-                    write_result(outcome, folder / f"{file}.{method}.{seed}.json")
+                if self.kept:  # before the row, which says that the run is done
+                    self.kept.add(trial.key, outcome)
                 self.rows.add(as_row(trial, outcome))
             self._settled += 1
             yield self._settled
@@ -48,14 +44,19 @@ class Study:
     def finished_rows(self) -> list[Row]:
         return [row for path in self.files for row in self._stored(path) if row]
 
+    def _keys(self, path: Path) -> list[Key]:
+        return [(set_name(path), path.name, settings.method, str(settings.seed)) for settings in self.variants]
+
     def _stored(self, path: Path) -> list[Row | None]:
-        return [self.rows.get((set_name(path), path.name, s.method, str(s.seed))) for s in self.variants]
+        return list(map(self.rows.get, self._keys(path)))
 
     def _check_stored_rows(self) -> None:
         for path in self.files:
             stored = {row["digest"] for row in self._stored(path) if row}
-            if stored and stored != {digest(self.reader(path))}:
+            if stored and (project := self._read(path)) and stored != {digest(project)}:
                 raise InputError(f"{path} has changed since its rows were made; choose another results file")
+            if self.kept and any(self.rows.get(key) and key not in self.kept for key in self._keys(path)):
+                log.warning("Note: some runs were made earlier without keeping their schedules, and are not repeated.")
 
     def _missing_trials(self) -> Iterator[Trial]:
         for path in self.files:
@@ -75,5 +76,5 @@ class Study:
         return None
 
     def _fail(self, message: str) -> None:
-        self.failures.append(message)
+        self.failures.add(message)
         log.error("Failed: %s", message)

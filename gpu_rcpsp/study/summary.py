@@ -1,5 +1,6 @@
 """A study's figures per instance set and method."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -7,6 +8,8 @@ from statistics import fmean
 
 from gpu_rcpsp.formats.known_bounds import KnownBounds
 from gpu_rcpsp.study.rows import Row
+
+log = logging.getLogger(__name__)
 
 _UNKNOWN = KnownBounds(None, None)
 
@@ -37,6 +40,8 @@ def _summary(set_name: str, method: str, rows: list[Row], bounds: Mapping[str, K
     for row in rows:
         makespan, known = float(row["makespan"]), bounds.get(row["instance"].lower(), _UNKNOWN)
         above_path.append(_percent_above(makespan, float(row["critical_path"])))
+        if makespan < (known.lower or 0):
+            log.warning("Note: %s beats its given lower bound, so the bounds are for another instance.", row["file"])
         if known.upper is not None:
             above_best.append(_percent_above(makespan, known.upper))
         optima += makespan in (float(row["lower_bound"]), known.lower)
