@@ -137,7 +137,7 @@ def test_capacities_can_be_supplied_and_columns_left_out(read):
         (HEAD + "2,,,2", "line 4: the duration of 2 is blank"),
         (HEAD + "2,1:30,,2", "'1:30', but must be a number"),
         (HEAD + '2,"1,500",,2', "ambiguous: write 1500 or 1,5000"),
-        (HEAD + "2,4 h,,1\n3,1 day,,1", "line 5: .* use one unit"),
+        (HEAD + "2,4 h,,1\n3,1 day,,1", "line 4: .* use one unit"),
         (HEAD + "2,4,,0.5", "line 4: the demand of 2 on crew is 0.5"),
         (HEAD + "2,4,1,3,1", "line 4: '1' is outside the header's 4 columns"),
         (HEAD + '2,4,"1,1\n3,1,,1', "line 4: a quote is never closed"),

@@ -49,8 +49,6 @@ def parse(text: str, is_header: Callable[[list[str]], bool], wanted: str, *, of_
                 f"{place}: {cells[-1][:40]!r} is outside the header's {len(header)} columns; "
                 f"a cell that contains {delimiter!r} needs quotes"
             )
-        if any("\n" in cell and cell.count(delimiter) >= len(header) - 1 for cell in cells):
-            warnings.warn(f"{place}: a quoted cell looks as if it had swallowed a row", ReadingWarning, stacklevel=2)
         rows.append((place, cells + [""] * (len(header) - len(cells))))
         limits.check("tasks", len(rows) - 2 if of_tasks else 0, limits.TASKS)
         limits.check("a table's cells", len(rows) * len(header), 2 * limits.DEMANDS)
@@ -100,6 +98,8 @@ def _rows(text: str, delimiter: str, lines_above: int) -> Iterator[tuple[str, li
             if raw != ["\0"]:
                 raise InputError(f"{place}: a quote is never closed")
             return
+        if any("\n" in cell and cell.count(delimiter) >= len(raw) - 1 > 0 for cell in raw):
+            warnings.warn(f"{place}: a quoted cell looks as if it had swallowed a row", ReadingWarning, stacklevel=2)
         cells = [cell if cell.isalnum() else _trimmed(cell) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()

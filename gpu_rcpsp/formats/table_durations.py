@@ -30,15 +30,12 @@ def tasks_and_durations(
     for place, cells in rows:
         label, cell = cells[label_columns[0]][:100], cells[column]
         is_total = not any(cells[c] for c in link_columns) and any(
-            re.fullmatch(_TOTAL, heading(cells[c][:40])) for c in label_columns
+            cells[c][:1].isalpha() and re.fullmatch(_TOTAL, heading(cells[c][:40])) for c in label_columns
         )
         with located(place):
             what = f"the duration of {label or 'the task'}"
             duration, unit = (0, "") if is_total and not cell else _read(cell, what, style)
-            # The parts may have been rounded for display.
-            if is_total and (
-                not cell or any(abs(duration - sum(durations[k:])) * 100 <= duration for k in (0, since_total))
-            ):
+            if is_total and (not cell or any(_is_sum(duration, durations[k:]) for k in (0, since_total))):
                 warnings.warn(f"{place} sums up other rows, so it is not taken as a task", ReadingWarning, stacklevel=2)
                 since_total = len(durations)
                 continue
@@ -53,6 +50,11 @@ def tasks_and_durations(
         tasks.append((place, cells))
         durations.append(duration)
     return tasks, durations
+
+
+def _is_sum(total: Exact, parts: list[Exact]) -> bool:
+    """Within a percent, since the parts may have been rounded for display."""
+    return 99 * total <= 100 * sum(parts) <= 101 * total
 
 
 def _read(cell: str, what: str, style: NumberStyle) -> tuple[Exact, str]:
