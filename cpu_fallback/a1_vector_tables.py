@@ -5,21 +5,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpu_rcpsp.cpu_fallback.lanes import LANES, interleaved
 from gpu_rcpsp.cpu_fallback.records import aligned_records, record_type
 from gpu_rcpsp.kernels.a1_tables import Tables, bit_sets
 from gpu_rcpsp.kernels.dialect import Array
 
 TASK_CLASSES = (64, 128, 256, 512)
-RESOURCE_CLASSES = (4, 16)
+RESOURCES = 16
+QUAD = 4
+"""Resources whose demands are fetched together."""
 RULES = 256
-AMOUNTS = 8192
-"""Room in `fitting`, which has a row for each amount of each resource that can be free."""
-SLOTS = 32
-"""Individuals decoded side by side."""
-QUEUE_LANES = 16
+BLOCK = 128
+FITTING_ROWS = 32768
+GROUP_BYTES = 2**18
+"""Resources share one look-up in `fitting` while their rows take no more than this."""
 KEY_BITS = 9
 """A *key* is a stamp with fewer task bits, so that it fits 32 bits unless the horizon is very long."""
 KEY_MASK = (1 << KEY_BITS) - 1
+NOBODY = 1 << 2 * KEY_BITS
+"""Loses to every contender."""
 
 
 class VectorTables(NamedTuple):
@@ -29,84 +33,136 @@ class VectorTables(NamedTuple):
 
 
 class VectorState(NamedTuple):
-    slots: Array
-    """SLOTS records of `_slot_type`, and one more that holds the state which they start from."""
-    lists: Array
-    """Four lists of up to SLOTS slot numbers."""
+    team: Array
+    """One record of `_team_type`."""
+    origin: Array
+    """One record of `_origin_type`."""
     candidates: Array
 
 
 @cache
-def _packed_type(tasks: int, resources: int, key: Any) -> Any:
-    words, rank = tasks // 64, np.uint8 if tasks <= 256 else np.uint16
+def _packed_type(tasks: int, key: Any) -> Any:
+    """`successors`, `demand` and `duration_key` end with zeros, for a lane that starts or releases nothing."""
+    words, block = tasks // 64, min(tasks, BLOCK)
     return record_type(
-        rank=(rank, (RULES, tasks)),
-        task_of_rank=(rank, (RULES, tasks)),
+        # By block of tasks, then by rule. A task's place in its block is its rank there, and so fits a byte.
+        place=(np.uint8, (tasks // block * RULES, block)),
+        contender=(np.int32, (tasks // block * RULES, block + 1)),  # by place, `rank << KEY_BITS | task`
         only=(np.uint64, (tasks, words)),  # the bit set of one task
-        successors=(np.uint64, (tasks, words)),
-        demand=(np.uint32, (tasks, resources)),
-        duration_key=(key, (tasks,)),
-        fitting=(np.uint64, (AMOUNTS, words)),
+        successors=(np.uint64, (tasks + 1, words)),
+        demand=(np.int32, (RESOURCES // QUAD * (tasks + 1), QUAD)),  # by quad, then by task
+        duration_key=(key, (tasks + 1,)),
+        # The tasks that fit a group of resources. The row is the group's first, plus for each resource its
+        # `stride` times its free amount, which counts only up to its `largest_demand`.
+        fitting=(np.uint64, (FITTING_ROWS, words)),
+        largest_demand=(np.int32, (RESOURCES,)),
+        stride=(np.int32, (RESOURCES,)),
+        first_row=(np.int32, (RESOURCES,)),  # at the last resource of a group, and -1 at the others
         first_waiting=(np.uint64, (KEY_BITS, words)),
         first_ready=(np.uint64, (words,)),
-        first_free=(np.uint32, (resources,)),
+        first_free=(np.int32, (RESOURCES,)),
+        first_rule=(np.int32, (LANES,)),  # where each lane's row of `rules` begins
         planes=(np.uint32, ()),  # how many rows of `waiting` are in use
-        sentinel=(key, ()),
+        resources=(np.uint32, ()),
+        never=(key, ()),
     )
 
 
 @cache
-def _slot_type(tasks: int, resources: int, key: Any) -> Any:
+def _team_type(tasks: int, key: Any) -> Any:
+    """The individuals in the lanes."""
+    words = tasks // 64
+    return record_type(
+        ready=(np.uint64, (LANES, words)),
+        candidates=(np.uint64, (LANES, words)),
+        waiting=(np.uint64, (KEY_BITS, LANES, words)),  # row b is the set of tasks whose count has bit b
+        free=(np.int32, (RESOURCES, LANES)),
+        now=(key, (LANES,)),  # as a key of task 0
+        last=(key, (LANES,)),  # the latest finish key
+        decision=(np.int32, (LANES,)),
+        item=(np.int64, (LANES,)),
+        rule=(np.int32, (LANES,)),
+        task=(np.int32, (LANES,)),
+        rules=(np.uint8, (LANES, tasks + 64)),  # by decision
+        depth=(np.int64, ()),  # from this row of `queue` on, all is `never`
+        queue=(key, (tasks + 2, LANES)),  # finish keys in rising order, then `never`
+    )
+
+
+@cache
+def _origin_type(tasks: int, key: Any) -> Any:
+    """The state in which an individual enters its lane."""
     words = tasks // 64
     return record_type(
         ready=(np.uint64, (words,)),
-        candidates=(np.uint64, (words,)),
-        free=(np.uint32, (resources,)),  # as rows of `fitting`
-        now=(key, ()),  # as a key of task 0
-        decision=(np.uint32, ()),
-        running=(np.uint32, ()),
-        waiting=(np.uint64, (KEY_BITS, words)),  # row b is the set of tasks whose count has bit b
-        rules=(np.uint8, (tasks,)),
-        queue=(key, (1 + tasks + QUEUE_LANES,)),  # a sentinel, finish keys in falling order, then zeros
-        log=(key, (tasks,)),
+        waiting=(np.uint64, (KEY_BITS, words)),
+        free=(np.int32, (RESOURCES,)),
+        site=(np.int64, ()),
+        now=(key, ()),
+        decision=(np.int32, ()),
+        running=(np.int64, ()),
+        queue=(key, (tasks,)),
     )
 
 
 def pack(tables: Tables) -> tuple[VectorTables, VectorState] | None:
     """The tables and a model state for the vector path, or None if the project is too large for it."""
-    count, kinds = tables.demand.shape
+    count, resources = tables.demand.shape
     tasks = next((size for size in TASK_CLASSES if count <= size), None)
-    resources = next((size for size in RESOURCE_CLASSES if kinds <= size), None)
-    capacity = np.minimum(tables.capacity, tables.demand.sum(axis=0))
-    if not tasks or not resources or tables.rule_count >= RULES or capacity.sum() + kinds >= AMOUNTS:
+    largest_demand = tables.demand.max(axis=0).astype(np.int64)
+    if not tasks or resources > RESOURCES or tables.rule_count >= RULES or (largest_demand + 1).sum() > FITTING_ROWS:
         return None
     key = np.int32 if int(tables.duration.sum()) + 1 < 2 ** (31 - KEY_BITS) else np.int64
     words = tasks // 64
 
-    records = aligned_records(1, _packed_type(tasks, resources, key))
+    records = aligned_records(1, _packed_type(tasks, key))
     packed = records[0]
-    packed["rank"][: len(tables.rank), :count] = tables.rank
-    packed["task_of_rank"][np.arange(len(tables.rank))[:, None], tables.rank] = np.arange(count)
+    _fill_ranks(packed, tables.rank)
     packed["only"] = bit_sets(np.eye(tasks, dtype=bool), words)
-    arcs = np.zeros((tasks, count), bool)
+    arcs = np.zeros((tasks + 1, count), bool)
     arc_from = np.repeat(np.arange(count), np.diff(tables.successor_offset))
     arcs[arc_from, tables.successors[: len(arc_from)]] = True
     packed["successors"] = bit_sets(arcs, words)
-    packed["demand"][:count, :kinds] = tables.demand
+    demand = np.zeros((tasks + 1, RESOURCES), np.int32)
+    demand[:count, :resources] = tables.demand
+    packed["demand"] = np.concatenate(np.hsplit(demand, RESOURCES // QUAD))
     packed["duration_key"][:count] = tables.duration << KEY_BITS | np.arange(count)
+    packed["largest_demand"][:resources] = largest_demand
+    _fill_fitting(packed, tables.demand, largest_demand + 1)
     packed["first_waiting"] = bit_sets(tables.predecessor_count >> np.arange(KEY_BITS)[:, None] & 1, words)
     packed["first_ready"] = bit_sets(tables.predecessor_count == 0, words)
+    packed["first_free"][:resources] = np.minimum(tables.capacity, tables.demand.sum(axis=0))
     packed["planes"] = int(tables.predecessor_count.max()).bit_length()
-    packed["sentinel"] = np.iinfo(key).max
+    packed["resources"] = resources
+    packed["never"] = np.iinfo(key).max
 
-    packed["fitting"][0] = ~np.uint64(0)  # where the unused resources of the size class point
-    first = 1
-    for resource, amount in enumerate(capacity):
-        fits = tables.demand[:, resource] <= np.arange(amount + 1)[:, None]
-        packed["fitting"][first : first + amount + 1] = bit_sets(fits, words)
-        packed["first_free"][resource] = first + amount
-        first += amount + 1
+    team, origin = aligned_records(1, _team_type(tasks, key)), aligned_records(1, _origin_type(tasks, key))
+    packed["first_rule"] = np.arange(LANES) * team["rules"].shape[-1]
+    return VectorTables(tables, records), VectorState(team, origin, np.zeros(tasks, np.uint32))
 
-    slots = aligned_records(SLOTS + 1, _slot_type(tasks, resources, key))
-    state = VectorState(slots, np.zeros(4 * SLOTS, np.uint8), np.zeros(tasks, np.uint32))
-    return VectorTables(tables, records), state
+
+def _fill_ranks(packed: Any, rank: Array) -> None:
+    (rules, count), size = rank.shape, packed["place"].shape[1]
+    packed["contender"] = NOBODY
+    for block, first in enumerate(range(0, count, size)):
+        tasks, rows = np.arange(first, min(first + size, count)), block * RULES + np.arange(rules)[:, None]
+        contenders = np.sort(rank[:, tasks].astype(np.int32) << KEY_BITS | tasks)
+        packed["contender"][rows, tasks - first] = contenders
+        packed["place"][rows, (contenders & KEY_MASK) - first] = tasks - first
+    packed["place"] = interleaved(packed["place"])
+
+
+def _fill_fitting(packed: Any, demand: Array, levels: Array) -> None:
+    words = packed["fitting"].shape[1]
+    everything = np.full((1, words), ~np.uint64(0))
+    first, group = 0, everything
+    for resource, count in enumerate(levels):
+        fits = bit_sets(demand[:, resource] <= np.arange(count)[:, None], words)
+        packed["stride"][resource], packed["first_row"][resource] = len(group), -1
+        group = (fits[:, None] & group).reshape(-1, words)
+        if resource + 1 < len(levels):
+            grown = len(group) * levels[resource + 1]
+            if grown * 8 * words <= GROUP_BYTES and first + grown + levels[resource + 2 :].sum() <= FITTING_ROWS:
+                continue
+        packed["fitting"][first : first + len(group)], packed["first_row"][resource] = group, first
+        first, group = first + len(group), everything

@@ -9,12 +9,14 @@ import numpy as np
 
 from gpu_rcpsp.cpu_fallback import a1_vector, a1_vector_tables, serial_vector
 from gpu_rcpsp.cpu_fallback.compiler import announcing, worker
+from gpu_rcpsp.cpu_fallback.lanes import LANES
 from gpu_rcpsp.cpu_fallback.records import aligned_records
 from gpu_rcpsp.kernels import a1, serial
 from gpu_rcpsp.kernels.backend import Backend, Launcher, Routine
 from gpu_rcpsp.kernels.dialect import Array
 
 LAUNCH_SECONDS = 0.04
+ROUNDS_PER_CLAIM = 16
 SECONDS_WORTH_A_THREAD = 4e-4
 """Less work than this is done sooner than a thread can be given a share of it."""
 
@@ -48,20 +50,20 @@ class CpuBackend(Backend):
     def load(self, routine: Routine, tables: Any, state: Any) -> Launcher:
         """The one place that picks a vector path."""
         if self._vectorised and routine is a1.decode and (packed := a1_vector_tables.pack(tables)):
-            return _ThreadLauncher(self, a1_vector.decode, *packed, batch=a1_vector_tables.SLOTS)
+            return _ThreadLauncher(self, a1_vector.decode, *packed, lanes=LANES)
         if self._vectorised and routine is serial.schedule and (planes := serial_vector.pack(tables)):
-            return _ThreadLauncher(self, serial_vector.schedule, *planes, batch=None)
-        return _ThreadLauncher(self, routine, tables, state, batch=None)
+            return _ThreadLauncher(self, serial_vector.schedule, *planes)
+        return _ThreadLauncher(self, routine, tables, state)
 
 
 class _ThreadLauncher(Launcher):
-    """`batch` is the most items that a vector routine takes at once, and None for a routine that takes one."""
+    """A routine with several `lanes` takes a range of items rather than one."""
 
-    def __init__(self, backend: CpuBackend, routine: Any, tables: Any, state: Any, batch: int | None) -> None:
+    def __init__(self, backend: CpuBackend, routine: Any, tables: Any, state: Any, lanes: int = 1) -> None:
         super().__init__(backend, LAUNCH_SECONDS)
         self._threads, self._helpers = backend.threads, backend.helpers
-        self._worker = worker(routine, batch is not None)
-        self._tables, self._model_state, self._batch = tables, state, batch or 16
+        self._worker = worker(routine, lanes > 1)
+        self._tables, self._model_state, self._lanes = tables, state, lanes
         self._per_thread = threading.local()
 
     def _prepare(self, job: Any) -> None:
@@ -70,11 +72,13 @@ class _ThreadLauncher(Launcher):
 
     def _launch(self, job: Any, first: int, last: int) -> int:
         count = last - first
-        threads = min(self._threads, count)
+        rounds = -(-count // self._lanes)
+        threads = min(self._threads, rounds)
         if self._seconds_per_item:
             threads = min(threads, 1 + int(count * self._seconds_per_item / SECONDS_WORTH_A_THREAD))
         # Threads claim work as they go, so a slow core or a late start holds nobody up.
-        claim = (np.array([first], np.int64), min(self._batch, -(-count // (3 * threads - 2))), last)
+        step = self._lanes * min(ROUNDS_PER_CLAIM, -(-rounds // (3 * threads - 2)))
+        claim = (np.array([first], np.int64), step, last)
         helping = [self._helpers.submit(self._work, job, *claim) for _ in range(threads - 1)]
         self._work(job, *claim)
         for helper in helping:

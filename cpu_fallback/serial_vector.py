@@ -131,7 +131,7 @@ def _place(task: Any, used: Array, start: int) -> int:
     while True:
         free = ~NO_BITS
         for resource in range(len(task.room)):
-            free &= simd.at_most(simd.load(used, resource * stride + start, WINDOW), task.room[resource])
+            free &= simd.bit_set(simd.load(used, resource * stride + start, WINDOW) <= task.room[resource])
         for step in range(len(task.shifts)):
             free &= free >> unsigned(task.shifts[step])
         if free:

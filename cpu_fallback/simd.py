@@ -1,9 +1,11 @@
 """Vector values for numba, as plain LLVM vectors. LLVM maps them to whatever instructions the CPU has.
 
-Vectors support `+ - & | ^ ~`. They are loaded from fields of records, whose shapes are part of their types,
-so that a size class is a dtype. With NUMBA_BOUNDSCHECK=1 every load and store is checked like any other.
+Vectors support `+ - * & | ^ ~ == != < <=` lane by lane, with a vector of the same type or an integer on the right.
+They are loaded from fields of records, whose shapes are part of their types, so that a size class is a dtype.
+With NUMBA_BOUNDSCHECK=1 every load and store is checked like any other.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -13,108 +15,135 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-_INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+INT32, INT64 = ir.IntType(32), ir.IntType(64)
 
 
 class Vector(types.Type):  # type: ignore[misc]
     def __init__(self, dtype: Any, lanes: int) -> None:
         self.dtype, self.lanes = dtype, lanes
-        self.llvm = ir.VectorType(ir.IntType(dtype.bitwidth), lanes)
+        self.llvm = ir.VectorType(ir.IntType(1 if dtype == types.boolean else dtype.bitwidth), lanes)
         super().__init__(name=f"Vector({dtype} x {lanes})")
 
 
 register_model(Vector)(lambda manager, vector: models.PrimitiveModel(manager, vector, vector.llvm))
 
 
-def _register_operator(function: Callable[..., Any], instruction: str, operands: int) -> None:
-    def same_type(*given: Any) -> Any:
-        return given[0] if isinstance(given[0], Vector) and len(set(given)) == 1 else None
-
-    typer = (lambda only: same_type(only)) if operands == 1 else (lambda left, right: same_type(left, right))
-    type_callable(function)(lambda context: typer)
-    lower_builtin(function, *[Vector] * operands)(
-        lambda context, builder, signature, values: getattr(builder, instruction)(*values)
-    )
-
-
-for _name in ("add", "sub", "and_", "or_", "xor"):
-    _register_operator(getattr(operator, _name), _name, 2)
-_register_operator(operator.invert, "not_", 1)
-
-
-def _primitive(definition: Callable[..., Any]) -> Callable[..., Any]:
+def primitive(definition: Callable[..., Any]) -> Callable[..., Any]:
     """A function of argument types that returns a signature and the code to emit."""
     return intrinsic(prefer_literal=True)(definition)  # type: ignore[no-any-return]
+
+
+def shuffle(builder: Any, first: Any, second: Any, places: Any) -> Any:
+    """Lanes of two vectors, numbered through both."""
+    places = list(places)
+    return builder.shuffle_vector(first, second, ir.VectorType(INT32, len(places))(places))
+
+
+def _as_vector(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
+    if isinstance(given, Vector):
+        return value
+    scalar = context.cast(builder, value, given, vector.dtype)
+    first = builder.insert_element(vector.llvm(ir.Undefined), scalar, INT32(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(INT32, vector.lanes)(None))
+
+
+def _compare(builder: Any, relation: str, vector: Vector, left: Any, right: Any) -> Any:
+    return (builder.icmp_signed if vector.dtype.signed else builder.icmp_unsigned)(relation, left, right)
+
+
+def _register_operator(function: Callable[..., Any], instruction: str) -> None:
+    """`instruction` is a method of LLVM's builder, or a relation."""
+
+    def typer(left: Any, right: Any) -> Any:
+        if isinstance(left, Vector) and (right == left or isinstance(right, types.Integer)):
+            return left if instruction.isidentifier() else Vector(types.boolean, left.lanes)
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = signature.args[0]
+        operands = values[0], _as_vector(context, builder, values[1], signature.args[1], vector)
+        if instruction.isidentifier():
+            return getattr(builder, instruction)(*operands)
+        return _compare(builder, instruction, vector, *operands)
+
+    type_callable(function)(lambda context: typer)
+    for right in (Vector, types.Integer):
+        lower_builtin(function, Vector, right)(generate)
+
+
+for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
+    _register_operator(getattr(operator, _name), _name)
+for _name, _relation in {"eq": "==", "ne": "!=", "lt": "<", "le": "<="}.items():
+    _register_operator(getattr(operator, _name), _relation)
+type_callable(operator.invert)(lambda context: lambda only: only if isinstance(only, Vector) else None)
+lower_builtin(operator.invert, Vector)(lambda context, builder, signature, values: builder.not_(*values))
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any, vector: Vector, stride: int) -> Any:
     """Of the vector that begins `stride` times the second argument into the first, taken as flat."""
     array = context.make_array(signature.args[0])(context, builder, values[0])
-    offset = builder.mul(context.cast(builder, values[1], signature.args[1], types.int64), _INT64(stride))
+    index = context.cast(builder, values[1], signature.args[1], types.int64) if stride else INT64(0)
+    offset = builder.mul(index, INT64(stride))
     if context.enable_boundscheck:
-        for end in (offset, builder.add(offset, _INT64(vector.lanes - 1))):
+        for end in (offset, builder.add(offset, INT64(vector.lanes - 1))):
             cgutils.do_boundscheck(context, builder, end, array.nitems)
     return builder.bitcast(builder.gep(array.data, [offset]), vector.llvm.as_pointer())
 
 
-def _broadcast(builder: Any, scalar: Any, lanes: int) -> Any:
-    first = builder.insert_element(ir.VectorType(scalar.type, lanes)(ir.Undefined), scalar, _INT32(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INT32, lanes)(None))
-
-
-def _lane_flags(context: Any, builder: Any, bits: Any, lanes: int) -> Any:
-    """An integer, or a vector of words, of `lanes` bits as one boolean per lane."""
-    if "+avx512bw" in context.codegen().magic_tuple()[2]:
-        return builder.bitcast(bits, ir.VectorType(ir.IntType(1), lanes))
-    # Without mask registers LLVM may expand that cast bit by bit. Give each lane its byte and test its bit.
-    byte = ir.IntType(8)
-    packed = builder.bitcast(bits, ir.VectorType(byte, lanes // 8))
-    spread = builder.shuffle_vector(packed, packed, ir.VectorType(_INT32, lanes)([lane // 8 for lane in range(lanes)]))
-    own_bit = ir.VectorType(byte, lanes)([1 << lane % 8 for lane in range(lanes)])
-    return builder.icmp_unsigned("==", builder.and_(spread, own_bit), own_bit)
-
-
-@_primitive
-def row(typing_context: Any, field: Any, index: Any) -> Any:
-    """A whole row of a record's field. A field of one dimension has the single row 0."""
-    vector = Vector(field.dtype, field.shape[-1])
-
+def _loading(vector: Vector, stride: int) -> Callable[..., Any]:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values, vector, vector.lanes), align=1)
+        return builder.load(_address(context, builder, signature, values, vector, stride), align=1)
 
-    return vector(field, index), generate
+    return generate
 
 
-@_primitive
-def set_row(typing_context: Any, field: Any, index: Any, vector: Any) -> Any:
+def _storing(vector: Vector, stride: int) -> Callable[..., None]:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, signature, values, vector, vector.lanes), align=1)
+        builder.store(values[-1], _address(context, builder, signature, values, vector, stride), align=1)
 
-    return (types.void(field, index, vector), generate) if vector.dtype == field.dtype else None
+    return generate
 
 
-@_primitive
+@primitive
+def whole(typing_context: Any, field: Any) -> Any:
+    """All of a record's field."""
+    vector = Vector(field.dtype, math.prod(field.shape))
+    return vector(field), _loading(vector, 0)
+
+
+@primitive
+def set_whole(typing_context: Any, field: Any, vector: Any) -> Any:
+    return (types.void(field, vector), _storing(vector, 0)) if vector.dtype == field.dtype else None
+
+
+@primitive
+def row(typing_context: Any, field: Any, index: Any) -> Any:
+    """All of `field[index]`."""
+    vector = Vector(field.dtype, math.prod(field.shape[1:]))
+    return vector(field, index), _loading(vector, vector.lanes)
+
+
+@primitive
+def set_row(typing_context: Any, field: Any, index: Any, vector: Any) -> Any:
+    """Store the vector as the `index`-th of its length."""
+    return (types.void(field, index, vector), _storing(vector, vector.lanes)) if vector.dtype == field.dtype else None
+
+
+@primitive
 def load(typing_context: Any, array: Any, offset: Any, lanes: Any) -> Any:
     """A constant number of consecutive elements of a contiguous array, taken as flat."""
     if not isinstance(lanes, types.IntegerLiteral):
         return None
     vector = Vector(array.dtype, lanes.literal_value)
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values, vector, 1), align=1)
-
-    return vector(array, offset, lanes), generate
+    return vector(array, offset, lanes), _loading(vector, 1)
 
 
-@_primitive
+@primitive
 def store(typing_context: Any, array: Any, offset: Any, vector: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, signature, values, vector, 1), align=1)
-
-    return (types.void(array, offset, vector), generate) if vector.dtype == array.dtype else None
+    return (types.void(array, offset, vector), _storing(vector, 1)) if vector.dtype == array.dtype else None
 
 
-@_primitive
+@primitive
 def add_into(typing_context: Any, array: Any, offset: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         address = _address(context, builder, signature, values, vector, 1)
@@ -123,63 +152,47 @@ def add_into(typing_context: Any, array: Any, offset: Any, vector: Any) -> Any:
     return (types.void(array, offset, vector), generate) if vector.dtype == array.dtype else None
 
 
-@_primitive
+@primitive
 def filled_like(typing_context: Any, vector: Any, scalar: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _broadcast(builder, context.cast(builder, values[1], scalar, vector.dtype), vector.lanes)
+        return _as_vector(context, builder, values[1], scalar, vector)
 
     return vector(vector, scalar), generate
 
 
-@_primitive
-def clamp(typing_context: Any, vector: Any, low: Any, high: Any) -> Any:
-    """Lane by lane, for signed integers."""
+@primitive
+def where(typing_context: Any, flags: Any, vector: Any, other: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(values[0], values[1], _as_vector(context, builder, values[2], other, vector))
+
+    return vector(flags, vector, other), generate
+
+
+def _extremum(relation: str) -> Callable[..., Any]:
+    def pick(typing_context: Any, vector: Any, other: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            operands = values[0], _as_vector(context, builder, values[1], other, vector)
+            return builder.select(_compare(builder, relation, vector, *operands), *operands)
+
+        return vector(vector, other), generate
+
+    return primitive(pick)
+
+
+minimum, maximum = _extremum("<"), _extremum(">")
+
+
+@primitive
+def bit_set(typing_context: Any, flags: Any) -> Any:
+    """The lanes, of at most 64, where a comparison holds."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        value, lowest, highest = values
-        capped = builder.select(builder.icmp_signed("<", value, highest), value, highest)
-        return builder.select(builder.icmp_signed(">", capped, lowest), capped, lowest)
+        return builder.zext(builder.bitcast(values[0], ir.IntType(flags.lanes)), INT64)
 
-    return vector(vector, low, high), generate
+    return types.uint64(flags), generate
 
 
-@_primitive
-def any_bit(typing_context: Any, vector: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        flags = builder.icmp_unsigned("!=", values[0], vector.llvm(None))
-        packed = builder.bitcast(flags, ir.IntType(vector.lanes))
-        return builder.icmp_unsigned("!=", packed, packed.type(0))
-
-    return types.boolean(vector), generate
-
-
-@_primitive
-def least_member(typing_context: Any, vector: Any, members: Any) -> Any:
-    """The least unsigned lane among those whose bit is set in the bit set `members`."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        flags = _lane_flags(context, builder, values[1], vector.lanes)
-        masked = builder.select(flags, values[0], vector.llvm([-1] * vector.lanes))
-        name = f"llvm.vector.reduce.umin.v{vector.lanes}i{vector.dtype.bitwidth}"
-        function_type = ir.FunctionType(vector.llvm.element, [vector.llvm])
-        reduce = cgutils.get_or_insert_function(builder.module, function_type, name)
-        return builder.zext(builder.call(reduce, [masked]), _INT64)
-
-    return types.int64(vector, members), generate
-
-
-@_primitive
-def at_most(typing_context: Any, vector: Any, scalar: Any) -> Any:
-    """The bit set of the lanes, 64 of them, that are at most `scalar`. For unsigned integers."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        most = _broadcast(builder, context.cast(builder, values[1], scalar, vector.dtype), vector.lanes)
-        return builder.bitcast(builder.icmp_unsigned("<=", values[0], most), _INT64)
-
-    return types.uint64(vector, scalar), generate
-
-
-@_primitive
+@primitive
 def fetch_and_add(typing_context: Any, counter: Any, step: Any) -> Any:
     """Atomically add to the first element of an int64 array, and return what it held."""
 

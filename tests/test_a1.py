@@ -74,8 +74,10 @@ def test_wide_numbers_and_many_resources(backend, project):
         awkward(2, 128, resources=0, density=0.1),
         awkward(3, 256, density=30),
         awkward(4, 512, largest=1, density=0.3),
+        awkward(5, 100, resources=16, largest=3),
+        awkward(6, 100, resources=4, largest=8_000),
     ],
-    ids=["16 resources, 64-bit keys", "a long queue", "many predecessors", "512 tasks"],
+    ids=["64-bit keys", "a long queue", "many predecessors", "512 tasks", "16 resources", "large demands"],
 )
 def test_the_vector_path_equals_the_shared_routine(project):
     assert a1_vector_tables.pack(A1Decoder(project, CpuBackend(), Settings()).tables)
