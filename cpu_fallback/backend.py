@@ -16,7 +16,6 @@ from gpu_rcpsp.kernels.backend import Backend, Launcher, Routine
 from gpu_rcpsp.kernels.dialect import Array
 
 LAUNCH_SECONDS = 0.04
-ROUNDS_PER_CLAIM = 16
 SECONDS_WORTH_A_THREAD = 4e-4
 """Less work than this is done sooner than a thread can be given a share of it."""
 
@@ -52,7 +51,7 @@ class CpuBackend(Backend):
         if self._vectorised and routine is a1.decode and (packed := a1_vector_tables.pack(tables)):
             return _ThreadLauncher(self, a1_vector.decode, *packed, lanes=LANES)
         if self._vectorised and routine is serial.schedule and (planes := serial_vector.pack(tables)):
-            return _ThreadLauncher(self, serial_vector.schedule, *planes)
+            return _ThreadLauncher(self, serial_vector.schedule, *planes, lanes=serial_vector.LANES)
         return _ThreadLauncher(self, routine, tables, state)
 
 
@@ -68,17 +67,14 @@ class _ThreadLauncher(Launcher):
 
     def _prepare(self, job: Any) -> None:
         with announcing(self._worker.__name__):
-            self._work(job, np.zeros(1, np.int64), 1, 0)
+            self._work(job, np.zeros(1, np.int64), 0, 1, 1)
 
     def _launch(self, job: Any, first: int, last: int) -> int:
         count = last - first
-        rounds = -(-count // self._lanes)
-        threads = min(self._threads, rounds)
+        threads = min(self._threads, count)
         if self._seconds_per_item:
             threads = min(threads, 1 + int(count * self._seconds_per_item / SECONDS_WORTH_A_THREAD))
-        # Threads claim work as they go, so a slow core or a late start holds nobody up.
-        step = self._lanes * min(ROUNDS_PER_CLAIM, -(-rounds // (3 * threads - 2)))
-        claim = (np.array([first], np.int64), step, last)
+        claim = (np.array([first], np.int64), last, 2 * threads - 1, min(self._lanes, -(-count // threads)))
         helping = [self._helpers.submit(self._work, job, *claim) for _ in range(threads - 1)]
         self._work(job, *claim)
         for helper in helping:
@@ -86,8 +82,8 @@ class _ThreadLauncher(Launcher):
                 helper.result()
         return count
 
-    def _work(self, job: Any, unclaimed: Array, step: int, last: int) -> None:
+    def _work(self, job: Any, unclaimed: Array, last: int, shares: int, least: int) -> None:
         if not hasattr(self._per_thread, "state"):
             fields = (aligned_records(f.size, f.dtype).reshape(f.shape) for f in self._model_state)
             self._per_thread.state = type(self._model_state)(*fields)
-        self._worker(self._tables, self._per_thread.state, job, unclaimed, step, last)
+        self._worker(self._tables, self._per_thread.state, job, unclaimed, last, shares, least)

@@ -33,12 +33,16 @@ def cached(function: Function) -> Function:
 
 @cache
 def worker(routine: Callable[..., None], takes_ranges: bool) -> Callable[..., None]:
-    """What each thread runs: it claims `step` items at a time until none is left."""
+    """What each thread runs: it claims one of `shares` parts of what is left, in multiples of `least` items.
+
+    Claims shrink towards the end, so a slow core or a late start holds nobody up.
+    """
     sources = fingerprint(__file__) + bool(numba.config.BOUNDSCHECK)  # numba's cache ignores that setting too
 
-    def work(tables: Any, state: Any, job: Any, unclaimed: Array, step: int, last: int) -> None:
+    def work(tables: Any, state: Any, job: Any, unclaimed: Array, last: int, shares: int, least: int) -> None:
         tables_at, state_at, job_at = by_reference(tables), by_reference(state), by_reference(job)
         while sources:
+            step = max(1, (last - fetch_and_add(unclaimed, 0)) // (shares * least)) * least
             first = fetch_and_add(unclaimed, step)
             if first >= last:
                 return

@@ -1,7 +1,7 @@
 """The serial decoder for short durations, on a resource profile with an entry per resource and tick.
 
 One compare per resource tests 64 ticks at once, shifts and ANDs find the first free run that is long enough,
-and one addition per resource books it.
+and one addition per resource books it. Each placement waits for the one before, so several individuals take turns.
 """
 
 from functools import cache
@@ -14,6 +14,7 @@ from gpu_rcpsp.cpu_fallback.records import aligned_records, record_type
 from gpu_rcpsp.kernels import serial, serial_tables
 from gpu_rcpsp.kernels.dialect import NO_BITS, Array, lowest_bit, shared, wide
 
+LANES = 4
 WINDOW = 64
 DURATION_CLASSES = (16, 32)
 """In ticks. At most half a window, so that a search advances by at least that much."""
@@ -30,14 +31,29 @@ class Tables(NamedTuple):
     arcs: Array
 
 
-class State(NamedTuple):
+class Team(NamedTuple):
+    """All but `spare` and `tally` have an entry per lane."""
+
     order: Array
     spare: Array
     finish: Array
-    """(N + 1,) The last entry stays 0, for the unused `near` arcs."""
+    """(LANES, N + 1) The last entry stays 0, for the unused `near` arcs."""
     tally: Array
+    item: Array
+    direction: Array
+    start: Array
+    """Of the task being placed."""
     used: Array
-    """(resources, ticks) All zero between passes."""
+    """(LANES, resources, ticks) All zero between passes."""
+
+
+class Member(NamedTuple):
+    """One lane, as the shared steps see it."""
+
+    order: Array
+    spare: Array
+    finish: Array
+    tally: Array
 
 
 @cache
@@ -53,7 +69,7 @@ def _task_type(resources: int, amount: Any, longest: int) -> Any:
     )
 
 
-def pack(tables: serial_tables.Tables) -> tuple[Tables, State] | None:
+def pack(tables: serial_tables.Tables) -> tuple[Tables, Team] | None:
     """The tables and a model state for the vector path, or None if the project does not suit it."""
     demand, capacity = serial_tables.unpack(tables)
     count, kinds = demand.shape
@@ -78,39 +94,79 @@ def pack(tables: serial_tables.Tables) -> tuple[Tables, State] | None:
     tasks["first_far"], tasks["far_count"] = first + NEAR_ARCS, np.maximum(end - first - NEAR_ARCS, 0)
 
     ticks = (tables.horizon // WINDOW + 3 | 1) * WINDOW
-    lists, tally = np.zeros(count, np.uint16), np.zeros(ticks, np.uint16)
-    state = State(lists, lists, np.zeros(count + 1, np.uint32), tally, np.zeros((resources, ticks), amount))
-    return Tables(tables.duration, tasks, tables.arcs), state
+    team = Team(
+        order=np.zeros((LANES, count), np.uint16),
+        spare=np.zeros(count, np.uint16),
+        finish=np.zeros((LANES, count + 1), np.uint32),
+        tally=np.zeros(ticks, np.uint16),
+        item=np.zeros(LANES, np.int64),
+        direction=np.zeros(LANES, np.uint32),
+        start=np.zeros(LANES, np.uint32),
+        used=np.zeros((LANES, resources, ticks), amount),
+    )
+    return Tables(tables.duration, tasks, tables.arcs), team
 
 
 @shared
-def schedule(tables: Tables, state: State, job: serial.Scheduling, item: int) -> None:
-    """As `serial.schedule`."""
-    serial.begin(state, job, item)
-    while True:
-        makespan = _place_all(tables, state, serial.direction_of(job, item))
-        if _end_pass(tables, state, job, item, makespan, makespan + 1):
-            return
+def schedule(tables: Tables, team: Team, job: serial.Scheduling, first: int, last: int) -> None:
+    """As `serial.schedule`, for a range of items. A lane that has finished takes the next one."""
+    busy = 0
+    while busy or first < last:
+        for lane in range(LANES):
+            if not busy >> lane & 1 and first < last:
+                serial.begin(_member(team, lane), job, first)
+                team.item[lane], first, busy = first, first + 1, busy | 1 << lane
+            if busy >> lane & 1:
+                team.direction[lane] = serial.direction_of(job, team.item[lane])
+        _place_all(tables, team, busy)
+        for lane in range(LANES):
+            if busy >> lane & 1:
+                makespan = _makespan(team.finish[lane])
+                _clear(team.used[lane], makespan)
+                if _end_pass(tables, _member(team, lane), job, team.item[lane], makespan, makespan + 1):
+                    busy ^= 1 << lane
 
 
 @shared
-def _place_all(tables: Tables, state: State, direction: int) -> int:
-    tasks, arcs, finishes, used = tables.tasks[direction], tables.arcs[direction], state.finish, state.used
-    makespan = 0
-    for number in state.order:
-        task = tasks[number]
-        earliest = _latest_near(task, finishes)
-        for arc in range(task.far_count):
-            earliest = max(earliest, wide(finishes[arcs[task.first_far + arc]]))
-        finish = _place(task, used, earliest) + wide(task.duration)
-        finishes[number] = finish
-        makespan = max(makespan, finish)
+def _member(team: Team, lane: int) -> Member:
+    return Member(team.order[lane], team.spare, team.finish[lane], team.tally)
 
+
+@shared
+def _place_all(tables: Tables, team: Team, busy: int) -> None:
+    """All lanes search before any books: a load waits for every earlier store whose address is still unknown."""
+    for position in range(team.order.shape[1]):
+        for lane in range(LANES):
+            if busy >> lane & 1:
+                direction, finishes = team.direction[lane], team.finish[lane]
+                task = tables.tasks[direction, team.order[lane, position]]
+                earliest = _latest_near(task, finishes)
+                for arc in range(task.far_count):
+                    earliest = max(earliest, wide(finishes[tables.arcs[direction, task.first_far + arc]]))
+                team.start[lane] = _first_free_run(task, team.used[lane], earliest)
+        for lane in range(LANES):
+            if busy >> lane & 1:
+                number, start, used = team.order[lane, position], team.start[lane], team.used[lane]
+                task = tables.tasks[team.direction[lane], number]
+                team.finish[lane, number] = start + task.duration
+                for resource in range(len(task.room)):
+                    simd.add_into(used, resource * used.shape[1] + start, simd.row(task.booking, resource))
+
+
+@shared
+def _makespan(finishes: Array) -> int:
+    latest = finishes[0]
+    for task in range(len(finishes)):
+        latest = max(latest, finishes[task])
+    return wide(latest)
+
+
+@shared
+def _clear(used: Array, ticks: int) -> None:
     nothing = simd.filled_like(simd.load(used, 0, WINDOW), 0)
-    for tick in range(0, makespan, WINDOW):
+    for tick in range(0, ticks, WINDOW):
         for resource in range(len(used)):
             simd.store(used, resource * used.shape[1] + tick, nothing)
-    return makespan
 
 
 @shared
@@ -122,11 +178,8 @@ def _latest_near(task: Any, finishes: Array) -> int:
 
 
 @shared
-def _place(task: Any, used: Array, start: int) -> int:
-    """Book the first free run from `start` on, and return where it begins.
-
-    A task of duration 0 has all the room there is, so its first tick is always free.
-    """
+def _first_free_run(task: Any, used: Array, start: int) -> int:
+    """From `start` on. A task of duration 0 has all the room there is, so its first tick is always free."""
     stride = used.shape[1]
     while True:
         free = ~NO_BITS
@@ -135,16 +188,12 @@ def _place(task: Any, used: Array, start: int) -> int:
         for step in range(len(task.shifts)):
             free &= free >> unsigned(task.shifts[step])
         if free:
-            break
+            return start + lowest_bit(free)
         start += WINDOW + 1 - wide(task.duration)
-    start += lowest_bit(free)
-    for resource in range(len(task.room)):
-        simd.add_into(used, resource * stride + start, simd.row(task.booking, resource))
-    return start
 
 
 @shared
-def _sort_key(tables: Tables, state: State, task: int, by_finish: bool) -> Any:
+def _sort_key(tables: Tables, state: Member, task: int, by_finish: bool) -> Any:
     return unsigned(state.finish[task] - (not by_finish) * tables.duration[task])
 
 
