@@ -15,9 +15,12 @@ import gpu_rcpsp as gr
 from gpu_rcpsp.a1_decoder import A1Decoder
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.doctor import throughput
+from gpu_rcpsp.kernels import a1, serial
+from gpu_rcpsp.kernels.serial_tables import FORWARD
 from gpu_rcpsp.search import mutations
 from gpu_rcpsp.search.individuals import Individuals
 from gpu_rcpsp.search.run import Run
+from gpu_rcpsp.serial_decoder import ONE_PASS, SerialDecoder
 from gpu_rcpsp.settings import METHODS, Settings
 from gpu_rcpsp.solver import search
 
@@ -49,23 +52,40 @@ def decoders() -> Rows:
 
 
 def paths() -> Rows:
-    """Ratios of one run, with the same vectors."""
+    """Ratios of one run, on one thread, with the same vectors and lists."""
+    both = CpuBackend(1), CpuBackend(1, vectorised=False)
+    for name in SETS:
+        ratios = []
+        for project in sample(name):
+            genes = random_vectors(project, 200_000 // project.num_tasks)
+            vector, shared = (A1Decoder(project, backend, Settings()) for backend in both)
+            makespans, starts = vector.decode(genes, a1.START_TIMES)
+            if scanning_a1(vector.tables, genes[:50]).tolist() != makespans[:50].tolist():
+                raise RuntimeError("the plain decoder disagrees")
+            serials = [SerialDecoder(project, backend) for backend in both]
+            lists = serials[0].lists_by(starts)
+            works = [
+                partial(work, genes) for work in (vector.decode, shared.decode, partial(scanning_a1, vector.tables))
+            ]
+            works += [partial(decoder.schedule, lists, FORWARD, ONE_PASS, serial.NOTHING) for decoder in serials]
+            a1_vector, a1_shared, scan, serial_vector, serial_shared = interleaved_seconds(works, 5)
+            ratios.append([a1_shared / a1_vector, scan / a1_vector, serial_shared / serial_vector])
+        yield name, *map(geometric_mean, zip(*ratios, strict=True))
+
+
+def threads() -> Rows:
+    """Decoders that share nothing show how much the machine has to give."""
     everyone = CpuBackend().threads
     with ThreadPoolExecutor(everyone) as pool:
         for name in SETS:
             ratios = []
             for project in sample(name):
-                genes = random_vectors(project, 500_000 // project.num_tasks)
-                choices = (CpuBackend(), CpuBackend(vectorised=False), CpuBackend(1))
-                vector, shared, single = (A1Decoder(project, backend, Settings()) for backend in choices)
-                scan, shares = partial(scanning_a1, vector.tables), np.array_split(genes, everyone)
-                if scan(genes[:50]).tolist() != vector.decode(genes[:50])[0].tolist():
-                    raise RuntimeError("the plain decoder disagrees")
-                works = [partial(decoder.decode, genes) for decoder in (vector, shared, single)]
-                seconds = interleaved_seconds(
-                    [*works, lambda scan=scan, shares=shares: list(pool.map(scan, shares))], 3
-                )
-                ratios.append([other / seconds[0] for other in seconds[1:]])
+                genes = random_vectors(project, 5_000_000 // project.num_tasks)
+                team, *singles = (A1Decoder(project, CpuBackend(n), Settings()) for n in [everyone] + [1] * everyone)
+                apart = partial(pool.map, A1Decoder.decode, singles, np.array_split(genes, everyone))
+                works = [partial(singles[0].decode, genes), partial(team.decode, genes), lambda go=apart: list(go())]
+                alone, *others = interleaved_seconds(works, 15)
+                ratios.append([alone / other for other in others])
             yield name, *map(geometric_mean, zip(*ratios, strict=True))
 
 
@@ -75,7 +95,7 @@ def searches() -> Rows:
         for method in METHODS:
             row: list[object] = [method, backend.description]
             for population in (100, 10_000):
-                settings = Settings(method, population=population, max_schedules=20_000 + 8 * population)
+                settings = Settings(method, population=population, max_schedules=max(50_000, 100 * population))
                 before = backend.kernel_seconds
                 results = [search(project, settings, backend=backend) for project in projects]
                 seconds = sum(result.seconds for result in results)
@@ -117,7 +137,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rcpspcpu", type=Path, metavar="BINARY")
     parser.add_argument("--iterations", type=int, default=200, help="of RCPSPCpu on each file")
-    parser.add_argument("--only", nargs="+", choices=("decoders", "paths", "searches", "hard", "peer"))
+    parser.add_argument("--only", nargs="+", choices=("decoders", "paths", "threads", "searches", "hard", "peer"))
     arguments = parser.parse_args()
     tables = {
         "decoders": (
@@ -126,9 +146,14 @@ def main() -> None:
             decoders(),
         ),
         "paths": (
-            "A1's speed as a multiple of",
-            ("set", "the shared routine", "one thread", "a plain scan"),
+            "The vector paths' speed as a multiple of",
+            ("set", "the shared A1", "a plain scan", "the shared serial decoder"),
             paths(),
+        ),
+        "threads": (
+            "A1 on all threads, as a multiple of one",
+            ("set", "one decoder", "a decoder per thread"),
+            threads(),
         ),
         "searches": (
             "Whole searches on j120: thousand schedules per second, and the time spent in kernels",
