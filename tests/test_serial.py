@@ -53,9 +53,11 @@ def test_real_files(data, backend, name):
 )
 def test_the_vector_path_equals_the_shared_routine(project):
     assert serial_vector.pack(SerialDecoder(project, CpuBackend()).tables)
-    orders = [random_order(project, seed) for seed in range(8)]
+    directions = np.array([FORWARD, BACKWARD, BACKWARD] * 5)  # mixed within a team, and the last team not full
+    orders = [random_order(project, seed)[:: -1 if way == BACKWARD else 1] for seed, way in enumerate(directions)]
+    decoders = (SerialDecoder(project, CpuBackend(1, vectorised=on)) for on in (True, False))
     vector, shared = (
-        scheduled(project, CpuBackend(vectorised=on), orders, FORWARD, Passes(2, 8), serial.TRAITS) for on in (1, 0)
+        decoder.schedule(np.array(orders, np.uint16), directions, Passes(2, 8), serial.TRAITS) for decoder in decoders
     )
     for name in ("makespans", "passes", "own_lists", "sketches"):
         assert getattr(vector, name).tolist() == getattr(shared, name).tolist()
