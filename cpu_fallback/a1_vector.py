@@ -10,7 +10,7 @@ from typing import Any
 
 from gpu_rcpsp.cpu_fallback import lanes, simd
 from gpu_rcpsp.cpu_fallback.a1_vector_entry import Record, count_down, enter
-from gpu_rcpsp.cpu_fallback.a1_vector_tables import KEY_BITS, KEY_MASK, NOBODY, QUAD, RULES, VectorState, VectorTables
+from gpu_rcpsp.cpu_fallback.a1_vector_tables import KEY_BITS, KEY_MASK, NOBODY, RULES, VectorState, VectorTables
 from gpu_rcpsp.cpu_fallback.lanes import LANES
 from gpu_rcpsp.kernels.a1 import NOTHING, Decoding, record
 from gpu_rcpsp.kernels.a1_tables import Tables
@@ -78,10 +78,14 @@ def _release(packed: Record, team: Record, releasing: Vector) -> Vector:
     """Release the task that finishes first. Returns the lanes in which another finishes at that time."""
     key = simd.row(team.queue, 0)
     task = simd.where(releasing, key & KEY_MASK, len(packed.successors) - 1)
-    simd.set_whole(team.now, simd.where(releasing, key & ~KEY_MASK, simd.whole(team.now)))
+    # Selecting between the new time and the old would become a masked store, which is slow on AMD.
+    simd.set_whole(team.now, simd.maximum(simd.whole(team.now), simd.where(releasing, key & ~KEY_MASK, 0)))
     _add_demand(packed, team, task, 1)
-    unblocked = count_down(team.waiting, packed.planes, lanes.take_rows(packed.successors, task))
-    simd.set_whole(team.ready, simd.whole(team.ready) | unblocked)
+    simd.set_whole(team.successors, lanes.take_rows(packed.successors, task))
+    pieces = len(team.successors)
+    for piece in range(pieces):
+        unblocked = count_down(team.waiting, piece, pieces, packed.planes, simd.row(team.successors, piece))
+        simd.set_row(team.ready, piece, simd.row_like(team.ready, piece, unblocked) | unblocked)
     return releasing & (simd.row(team.queue, 1) <= key | KEY_MASK)
 
 
@@ -122,9 +126,12 @@ def _start(packed: Record, team: Record, starting: Vector) -> Vector:
 
 @shared
 def _add_demand(packed: Record, team: Record, task: Vector, sign: int) -> None:
-    for quad in range((packed.resources + QUAD - 1) // QUAD):
-        demand = lanes.by_column(lanes.take_rows(packed.demand, task + quad * len(packed.successors)))
-        simd.add_into(team.free, quad * QUAD * LANES, demand * sign)
+    fields = simd.filled_like(simd.whole(team.task), 0)
+    for resource in range(packed.resources):
+        if packed.demand_row[resource] >= 0:
+            fields = lanes.take(packed.demand, task + packed.demand_row[resource])
+        simd.add_into(team.free, resource * LANES, (fields & packed.demand_mask[resource]) * sign)
+        fields = fields >> packed.demand_bits[resource]
 
 
 @shared

@@ -38,12 +38,15 @@ def enter(general: Tables, packed: Record, team: Record, origin: Record, job: De
 
 
 @shared
-def count_down(waiting: Array, planes: int, tasks: Any) -> Any:
-    """Subtract 1 from the counts of a bit set of tasks, one binary digit after the other. Returns those now at 0."""
+def count_down(waiting: Array, piece: int, pieces: int, planes: int, tasks: Any) -> Any:
+    """Subtract 1 from the counts of a bit set of tasks, one binary digit after the other. Returns those now at 0.
+
+    Each digit's plane is cut into `pieces` of the size of `tasks`, of which only one is changed.
+    """
     borrow = tasks
     for plane in range(planes):
-        digit = simd.row(waiting, plane) ^ borrow
-        simd.set_row(waiting, plane, digit)
+        digit = simd.row_like(waiting, plane * pieces + piece, tasks) ^ borrow
+        simd.set_row(waiting, plane * pieces + piece, digit)
         borrow = borrow & digit
         tasks = tasks & ~digit
     return tasks
@@ -68,7 +71,7 @@ def _replay(general: Tables, packed: Record, origin: Record, job: Decoding, site
         began, task = job.logs[row, decision] >> TASK_BITS, job.logs[row, decision] & TASK_MASK
         ready = ready ^ simd.row(packed.only, task)
         if began + general.duration[task] <= now:
-            ready = ready | count_down(origin.waiting, packed.planes, simd.row(packed.successors, task))
+            ready = ready | count_down(origin.waiting, 0, 1, packed.planes, simd.row(packed.successors, task))
             continue
         for resource in range(packed.resources):
             origin.free[resource] -= wide(general.demand[task, resource])

@@ -12,8 +12,6 @@ from gpu_rcpsp.kernels.dialect import Array
 
 TASK_CLASSES = (64, 128, 256, 512)
 RESOURCES = 16
-QUAD = 4
-"""Resources whose demands are fetched together."""
 RULES = 256
 BLOCK = 128
 FITTING_ROWS = 32768
@@ -47,10 +45,15 @@ def _packed_type(tasks: int, key: Any) -> Any:
     return record_type(
         # By block of tasks, then by rule. A task's place in its block is its rank there, and so fits a byte.
         place=(np.uint8, (tasks // block * RULES, block)),
-        contender=(np.int32, (tasks // block * RULES, block + 1)),  # by place, `rank << KEY_BITS | task`
+        # By place, `rank << KEY_BITS | task`. A single block needs only the low byte, which stays in the cache.
+        contender=(np.uint8 if tasks == block else np.int32, (tasks // block * RULES, block + 1)),
         only=(np.uint64, (tasks, words)),  # the bit set of one task
         successors=(np.uint64, (tasks + 1, words)),
-        demand=(np.int32, (RESOURCES // QUAD * (tasks + 1), QUAD)),  # by quad, then by task
+        # A task's demands, as bit fields of as few words as hold them, lowest first. By word, then by task.
+        demand=(np.int32, (RESOURCES * (tasks + 1),)),
+        demand_row=(np.int32, (RESOURCES,)),  # at the first resource of a word, and -1 at the others
+        demand_bits=(np.int32, (RESOURCES,)),
+        demand_mask=(np.int32, (RESOURCES,)),
         duration_key=(key, (tasks + 1,)),
         # The tasks that fit a group of resources. The row is the group's first, plus for each resource its
         # `stride` times its free amount, which counts only up to its `largest_demand`.
@@ -75,6 +78,7 @@ def _team_type(tasks: int, key: Any) -> Any:
     return record_type(
         ready=(np.uint64, (LANES, words)),
         candidates=(np.uint64, (LANES, words)),
+        successors=(np.uint64, (LANES * words // 16, 16)),  # in pieces that fit the registers
         waiting=(np.uint64, (KEY_BITS, LANES, words)),  # row b is the set of tasks whose count has bit b
         free=(np.int32, (RESOURCES, LANES)),
         now=(key, (LANES,)),  # as a key of task 0
@@ -123,9 +127,7 @@ def pack(tables: Tables) -> tuple[VectorTables, VectorState] | None:
     arc_from = np.repeat(np.arange(count), np.diff(tables.successor_offset))
     arcs[arc_from, tables.successors[: len(arc_from)]] = True
     packed["successors"] = bit_sets(arcs, words)
-    demand = np.zeros((tasks + 1, RESOURCES), np.int32)
-    demand[:count, :resources] = tables.demand
-    packed["demand"] = np.concatenate(np.hsplit(demand, RESOURCES // QUAD))
+    _fill_demand(packed, tables.demand)
     packed["duration_key"][:count] = tables.duration << KEY_BITS | np.arange(count)
     packed["largest_demand"][:resources] = largest_demand
     _fill_fitting(packed, tables.demand, largest_demand + 1)
@@ -143,13 +145,25 @@ def pack(tables: Tables) -> tuple[VectorTables, VectorState] | None:
 
 def _fill_ranks(packed: Any, rank: Array) -> None:
     (rules, count), size = rank.shape, packed["place"].shape[1]
-    packed["contender"] = NOBODY
+    packed["contender"] = np.array(NOBODY)
     for block, first in enumerate(range(0, count, size)):
         tasks, rows = np.arange(first, min(first + size, count)), block * RULES + np.arange(rules)[:, None]
         contenders = np.sort(rank[:, tasks].astype(np.int32) << KEY_BITS | tasks)
         packed["contender"][rows, tasks - first] = contenders
         packed["place"][rows, (contenders & KEY_MASK) - first] = tasks - first
     packed["place"] = interleaved(packed["place"])
+
+
+def _fill_demand(packed: Any, demand: Array) -> None:
+    row, shift = 0, 0
+    for resource, amounts in enumerate(demand.T):
+        bits = max(1, int(amounts.max()).bit_length())
+        if shift + bits > 31:
+            row, shift = row + len(packed["successors"]), 0
+        packed["demand"][row : row + len(amounts)] |= amounts << shift
+        packed["demand_row"][resource] = -1 if shift else row
+        packed["demand_bits"][resource], packed["demand_mask"][resource] = bits, (1 << bits) - 1
+        shift += bits
 
 
 def _fill_fitting(packed: Any, demand: Array, levels: Array) -> None:

@@ -143,14 +143,6 @@ def singletons(typing_context: Any, positions: Any, like: Any) -> Any:
 
 
 @primitive
-def by_column(typing_context: Any, parts: Any) -> Any:
-    """The first element of every part, then the second, and so on."""
-    width = parts.lanes // LANES
-    places = [lane * width + column for column in range(width) for lane in range(LANES)]
-    return parts(parts), lambda context, builder, signature, values: shuffle(builder, values[0], values[0], places)
-
-
-@primitive
 def is_empty(typing_context: Any, parts: Any) -> Any:
     """Per lane, whether its part has no bit set."""
 

@@ -1,6 +1,6 @@
 """Vector values for numba, as plain LLVM vectors. LLVM maps them to whatever instructions the CPU has.
 
-Vectors support `+ - * & | ^ ~ == != < <=` lane by lane, with a vector of the same type or an integer on the right.
+Vectors support `+ - * & | ^ ~ >> == != < <=` lane by lane, with a vector of the same type or an integer on the right.
 They are loaded from fields of records, whose shapes are part of their types, so that a size class is a dtype.
 With NUMBA_BOUNDSCHECK=1 every load and store is checked like any other.
 """
@@ -73,6 +73,7 @@ def _register_operator(function: Callable[..., Any], instruction: str) -> None:
 
 for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
     _register_operator(getattr(operator, _name), _name)
+_register_operator(operator.rshift, "lshr")
 for _name, _relation in {"eq": "==", "ne": "!=", "lt": "<", "le": "<="}.items():
     _register_operator(getattr(operator, _name), _relation)
 type_callable(operator.invert)(lambda context: lambda only: only if isinstance(only, Vector) else None)
@@ -121,6 +122,12 @@ def row(typing_context: Any, field: Any, index: Any) -> Any:
     """All of `field[index]`."""
     vector = Vector(field.dtype, math.prod(field.shape[1:]))
     return vector(field, index), _loading(vector, vector.lanes)
+
+
+@primitive
+def row_like(typing_context: Any, field: Any, index: Any, vector: Any) -> Any:
+    """What `set_row` would overwrite."""
+    return (vector(field, index, vector), _loading(vector, vector.lanes)) if vector.dtype == field.dtype else None
 
 
 @primitive
