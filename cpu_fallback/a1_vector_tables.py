@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpu_rcpsp.cpu_fallback.compiler import has_wide_vectors
 from gpu_rcpsp.cpu_fallback.lanes import LANES, interleaved
 from gpu_rcpsp.cpu_fallback.records import aligned_records, record_type
 from gpu_rcpsp.kernels.a1_tables import Tables, bit_sets
 from gpu_rcpsp.kernels.dialect import Array
 
 TASK_CLASSES = (64, 128, 256, 512)
+TASKS_WITH_NARROW_VECTORS = 256
+"""With 128-bit vectors, the largest class loses to the shared routine on dense networks."""
 RESOURCES = 16
 RULES = 256
 BLOCK = 128
@@ -112,6 +115,8 @@ def _origin_type(tasks: int, key: Any) -> Any:
 def pack(tables: Tables) -> tuple[VectorTables, VectorState] | None:
     """The tables and a model state for the vector path, or None if the project is too large for it."""
     count, resources = tables.demand.shape
+    if count > TASKS_WITH_NARROW_VECTORS and not has_wide_vectors():
+        return None
     tasks = next((size for size in TASK_CLASSES if count <= size), None)
     largest_demand = tables.demand.max(axis=0).astype(np.int64)
     if not tasks or resources > RESOURCES or tables.rule_count >= RULES or (largest_demand + 1).sum() > FITTING_ROWS:

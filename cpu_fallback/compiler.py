@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 import numba
-from numba.core import event
+from numba.core import codegen, event
 
 from gpu_rcpsp.cpu_fallback.references import by_reference
 from gpu_rcpsp.cpu_fallback.simd import fetch_and_add
@@ -15,6 +15,12 @@ from gpu_rcpsp.kernels.caching import fingerprint, routine_name
 from gpu_rcpsp.kernels.dialect import Array, Function
 
 log = logging.getLogger(__name__)
+
+
+def has_wide_vectors() -> bool:
+    """Whether numba compiles for AVX2 or better."""
+    chosen = numba.config.CPU_FEATURES
+    return "+avx2" in (codegen.get_host_cpu_features() if chosen is None else chosen)
 
 
 def cached(function: Function) -> Function:

@@ -79,10 +79,20 @@ def test_wide_numbers_and_many_resources(backend, project):
     ],
     ids=["64-bit keys", "a long queue", "many predecessors", "512 tasks", "16 resources", "large demands"],
 )
-def test_the_vector_path_equals_the_shared_routine(project):
+def test_the_vector_path_equals_the_shared_routine(project, monkeypatch):
+    monkeypatch.setattr(a1_vector_tables, "has_wide_vectors", lambda: True)
     assert a1_vector_tables.pack(A1Decoder(project, CpuBackend(), Settings()).tables)
     vectors = mixed_vectors(project, 150)
     assert decoded(project, CpuBackend(2), vectors) == decoded(project, CpuBackend(1, vectorised=False), vectors)
+
+
+@pytest.mark.parametrize(
+    ("features", "tasks", "vectorised"), [("+avx,+avx2", 257, True), ("+avx,-avx2", 257, False), ("", 256, True)]
+)
+def test_the_largest_vector_class_needs_avx2(monkeypatch, features, tasks, vectorised):
+    tables = A1Decoder(awkward(4, tasks), CpuBackend(), Settings()).tables
+    monkeypatch.setattr("numba.config.CPU_FEATURES", features)
+    assert bool(a1_vector_tables.pack(tables)) == vectorised
 
 
 def test_more_tasks_than_one_summary_word_covers(backend):
