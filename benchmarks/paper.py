@@ -1,5 +1,6 @@
 """The paper's experiment: 270 generated instances of its design, with optima proved by CP-SAT."""
 
+import argparse
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
@@ -9,8 +10,6 @@ from common import show_machine, show_table
 from peers import cp_sat
 
 import gpu_rcpsp as gr
-
-SCHEDULES = {"hc1": 20_000, "ga1": 20_000, "hybrid": 3_000}
 
 
 def instances() -> Iterator[tuple[str, gr.Project]]:
@@ -61,16 +60,19 @@ def proved_optimum(project: gr.Project) -> int:
     return result.makespan
 
 
-def searching(method: str) -> Callable[[gr.Project], float]:
-    return lambda project: gr.solve(project, method, backend="cpu", seed=1, max_schedules=SCHEDULES[method]).makespan
+def searching(method: str, seed: int) -> Callable[[gr.Project], float]:
+    """With the default budget."""
+    return lambda project: gr.solve(project, method, backend="cpu", seed=seed).makespan
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=0, help="of the searches")
+    seed = parser.parse_args().seed
     show_machine()
     names, projects = zip(*instances(), strict=True)
     solvers = {"CP-SAT, with proof": proved_optimum, "best single rule": best_single_rule}
-    solvers |= {f"{method}, {budget:,} schedules": searching(method) for method, budget in SCHEDULES.items()}
-    solvers["the default search, with no limit given"] = lambda project: gr.solve(project, backend="cpu").makespan
+    solvers |= {method: searching(method, seed) for method in ("hc1", "ga1", "hybrid")}
     solvers["the best schedule that A1 can build"] = best_without_waiting
     makespans: list[np.ndarray] = []
 
