@@ -90,9 +90,10 @@ def time_limits() -> Rows:
     for tasks, population in ((30, None), (1_000, None), (20_000, None), (120, 1_000_000)):
         project, row = gr.generate(tasks, seed=1, resource_strength=0.15), []
         for method in METHODS:
-            gr.solve(project, method, backend="cpu", max_schedules=150)  # compiles
+            solve = partial(gr.solve, project, method, backend="cpu", time_limit=2, population=population)
+            solve()  # compiles
             began = time.perf_counter()
-            result = gr.solve(project, method, backend="cpu", time_limit=2, population=population)
+            result = solve()
             row.append(f"{time.perf_counter() - began:.2f}{'' if result.stopped_by == 'time' else ', optimal'}")
         yield tasks, population or "default", *row
 
