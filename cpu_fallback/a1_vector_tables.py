@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_rcpsp.cpu_fallback.compiler import has_wide_vectors
+from gpu_rcpsp.cpu_fallback.compiler import has_avx2
 from gpu_rcpsp.cpu_fallback.lanes import LANES, interleaved
 from gpu_rcpsp.cpu_fallback.records import aligned_records, record_type
 from gpu_rcpsp.kernels.a1_tables import Tables, bit_sets
 from gpu_rcpsp.kernels.dialect import Array
 
 TASK_CLASSES = (64, 128, 256, 512)
-TASKS_WITH_NARROW_VECTORS = 256
+MOST_TASKS_WITHOUT_AVX2 = 256
 """With 128-bit vectors, the largest class loses to the shared routine on dense networks."""
 RESOURCES = 16
 RULES = 256
@@ -115,7 +115,7 @@ def _origin_type(tasks: int, key: Any) -> Any:
 def pack(tables: Tables) -> tuple[VectorTables, VectorState] | None:
     """The tables and a model state for the vector path, or None if the project is too large for it."""
     count, resources = tables.demand.shape
-    if count > TASKS_WITH_NARROW_VECTORS and not has_wide_vectors():
+    if count > MOST_TASKS_WITHOUT_AVX2 and not has_avx2():
         return None
     tasks = next((size for size in TASK_CLASSES if count <= size), None)
     largest_demand = tables.demand.max(axis=0).astype(np.int64)

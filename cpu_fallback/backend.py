@@ -46,11 +46,12 @@ class CpuBackend(Backend):
     def matrix(self, rows: int, columns: int, dtype: Any) -> Array:
         return np.empty((rows, columns), dtype)
 
-    def load(self, routine: Routine, tables: Any, state: Any) -> Launcher:
+    def load(self, routine: Routine, tables: Any, state: Any, *, light_use: bool = False) -> Launcher:
         """The one place that picks a vector path."""
-        if self._vectorised and routine is a1.decode and (packed := a1_vector_tables.pack(tables)):
+        vectorised = self._vectorised and not light_use
+        if vectorised and routine is a1.decode and (packed := a1_vector_tables.pack(tables)):
             return _ThreadLauncher(self, a1_vector.decode, *packed, lanes=LANES)
-        if self._vectorised and routine is serial.schedule and (planes := serial_vector.pack(tables)):
+        if vectorised and routine is serial.schedule and (planes := serial_vector.pack(tables)):
             return _ThreadLauncher(self, serial_vector.schedule, *planes, lanes=serial_vector.LANES)
         return _ThreadLauncher(self, routine, tables, state)
 

@@ -16,11 +16,13 @@ from gpu_rcpsp.kernels.dialect import Array, Function
 
 log = logging.getLogger(__name__)
 
+_host_features = cache(codegen.get_host_cpu_features)
 
-def has_wide_vectors() -> bool:
-    """Whether numba compiles for AVX2 or better."""
+
+def has_avx2() -> bool:
+    """Of the CPU that numba compiles for."""
     chosen = numba.config.CPU_FEATURES
-    return "+avx2" in (codegen.get_host_cpu_features() if chosen is None else chosen)
+    return "+avx2" in (_host_features() if chosen is None else chosen)
 
 
 def cached(function: Function) -> Function:

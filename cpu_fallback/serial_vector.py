@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_rcpsp.cpu_fallback import simd
+from gpu_rcpsp.cpu_fallback.compiler import has_avx2
 from gpu_rcpsp.cpu_fallback.records import aligned_records, record_type
 from gpu_rcpsp.kernels import serial, serial_tables
 from gpu_rcpsp.kernels.dialect import NO_BITS, Array, lowest_bit, shared, wide
@@ -21,6 +22,8 @@ DURATION_CLASSES = (16, 32)
 NEAR_ARCS = 3
 """Read without a loop, since that many is the most that PSPLIB's tasks have."""
 RESOURCE_CLASSES = (4, 8, 16)
+FEWEST_TASKS_WITHOUT_AVX2 = 40
+"""With 128-bit vectors and fewer tasks, the shared routine is as quick or quicker."""
 unsigned = np.uint64
 
 
@@ -73,6 +76,8 @@ def pack(tables: serial_tables.Tables) -> tuple[Tables, Team] | None:
     """The tables and a model state for the vector path, or None if the project does not suit it."""
     demand, capacity = serial_tables.unpack(tables)
     count, kinds = demand.shape
+    if count < FEWEST_TASKS_WITHOUT_AVX2 and not has_avx2():
+        return None
     resources = next((size for size in RESOURCE_CLASSES if kinds <= size), None)
     longest = next((size for size in DURATION_CLASSES if tables.duration.max() <= size), None)
     if not resources or not longest or capacity.max() >= 2**16:

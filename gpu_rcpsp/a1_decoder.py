@@ -49,8 +49,8 @@ class Neighbours:
 
 
 class A1Decoder:
-    def __init__(self, project: Project, backend: Backend, settings: Settings) -> None:
-        self._backend, self._tasks = backend, project.num_tasks
+    def __init__(self, project: Project, backend: Backend, settings: Settings, *, light_use: bool = False) -> None:
+        self._backend, self._tasks, self._light_use = backend, project.num_tasks, light_use
         values = features(project, settings.seed, backend)
         self.tables = tables.for_a1(project, values, settings.extra_rules, settings.window)
         self.rule_count: int = self.tables.rule_count
@@ -110,4 +110,4 @@ class A1Decoder:
         return self._load(shortcuts.plan_swaps)
 
     def _load(self, routine: Routine) -> Launcher:
-        return self._backend.load(routine, self.tables, a1_tables.new_state(self.tables))
+        return self._backend.load(routine, self.tables, a1_tables.new_state(self.tables), light_use=self._light_use)

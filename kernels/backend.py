@@ -47,8 +47,11 @@ class Backend(ABC):
         """An uninitialised array with a row per individual, laid out as the kernels read it best."""
 
     @abstractmethod
-    def load(self, routine: Routine, tables: Any, state: Any) -> "Launcher":
-        """Bind a routine to host `tables`. `state` is a model of one individual's working memory."""
+    def load(self, routine: Routine, tables: Any, state: Any, *, light_use: bool = False) -> "Launcher":
+        """Bind a routine to host `tables`. `state` is a model of one individual's working memory.
+
+        With `light_use`, compiling quickly matters more than running quickly.
+        """
 
     def active(self) -> AbstractContextManager[None]:
         """All array work and all launches happen inside this."""

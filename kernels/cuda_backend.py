@@ -34,7 +34,7 @@ class CudaBackend(Backend):
         """Column by column, so that a warp reads gene k of its 32 individuals in one transaction."""
         return self.xp.empty((columns, rows), dtype=dtype).T
 
-    def load(self, routine: Routine, tables: Any, state: Any) -> Launcher:
+    def load(self, routine: Routine, tables: Any, state: Any, *, light_use: bool = False) -> Launcher:
         on_device = next((copy for original, copy in self._uploaded if original is tables), None)
         if on_device is None:
             on_device = _map_arrays(tables, lambda array: self.upload(np.ascontiguousarray(array)))

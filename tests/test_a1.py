@@ -80,7 +80,7 @@ def test_wide_numbers_and_many_resources(backend, project):
     ids=["64-bit keys", "a long queue", "many predecessors", "512 tasks", "16 resources", "large demands"],
 )
 def test_the_vector_path_equals_the_shared_routine(project, monkeypatch):
-    monkeypatch.setattr(a1_vector_tables, "has_wide_vectors", lambda: True)
+    monkeypatch.setattr(a1_vector_tables, "has_avx2", lambda: True)
     assert a1_vector_tables.pack(A1Decoder(project, CpuBackend(), Settings()).tables)
     vectors = mixed_vectors(project, 150)
     assert decoded(project, CpuBackend(2), vectors) == decoded(project, CpuBackend(1, vectorised=False), vectors)

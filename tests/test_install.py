@@ -49,6 +49,7 @@ def test_from_a_wheel_with_a_cache_per_size_class(source, tmp_path):
     expected = gr.solve(gr.read(EXAMPLE), backend="cpu", max_schedules=5000)
     assert [task["start"] for task in json.loads(first.stdout)["tasks"]] == expected.start_times.tolist()
     assert "Compiling" in first.stderr
+    assert "a1_vector" not in first.stderr
     assert list(site.rglob("*.nbi"))
     gr.write(gr.generate(90, 3, seed=1), tmp_path / "other.rcp")
     assert "Compiling" not in solve(site, tmp_path / "other.rcp", "--max-schedules", 5000).stderr
@@ -65,7 +66,9 @@ def test_from_a_git_url_with_nowhere_to_write_on_a_generic_cpu(source, tmp_path)
         blocked.touch()
     home = str(tmp_path / "home")
 
-    finished = solve(site, EXAMPLE, "--max-schedules", 5000, HOME=home, XDG_CACHE_HOME=home, NUMBA_CPU_NAME="generic")
-    expected = gr.solve(gr.read(EXAMPLE), backend="cpu", max_schedules=5000)
-    assert [task["start"] for task in json.loads(finished.stdout)["tasks"]] == expected.start_times.tolist()
+    for method in ("hc1", "problem-space"):  # one for each vector path
+        options = ("--method", method, "--max-schedules", 5000)
+        finished = solve(site, EXAMPLE, *options, HOME=home, XDG_CACHE_HOME=home, NUMBA_CPU_NAME="generic")
+        expected = gr.solve(gr.read(EXAMPLE), method, backend="cpu", max_schedules=5000)
+        assert [task["start"] for task in json.loads(finished.stdout)["tasks"]] == expected.start_times.tolist()
     assert not list(tmp_path.rglob("*.nbi"))

@@ -55,7 +55,8 @@ class Run:
 
     @cached_property
     def a1_decoder(self) -> A1Decoder:
-        return A1Decoder(self.project, self.backend, self.settings)
+        # The hybrid search takes only its start schedules from A1.
+        return A1Decoder(self.project, self.backend, self.settings, light_use=self.settings.method == "hybrid")
 
     @cached_property
     def serial_decoder(self) -> SerialDecoder:
