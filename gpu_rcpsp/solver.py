@@ -57,11 +57,12 @@ def search(
                 run.start_from(first_schedule)
             _SEARCHES[settings.method](run)
         except Stop as stop:
-            reason = stop.reason
+            reason = "interrupt" if backend.interrupted else stop.reason
         except KeyboardInterrupt:
-            if not run.best.history:
-                raise
             reason = "interrupt"
+        backend.interrupted = False
+        if reason == "interrupt" and not run.best.history:
+            raise KeyboardInterrupt
         result = _result(run, reason)
     if reason == "interrupt":
         raise Interrupted(result)

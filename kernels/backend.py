@@ -35,6 +35,8 @@ class Backend(ABC):
     compile_seconds = 0.0
     """Spent compiling kernels or loading them from the disk cache."""
     kernel_seconds = 0.0
+    interrupted = False
+    """Whether Ctrl-C has ended a job that had a clock. Whoever gave the clock has to pass that on."""
 
     @abstractmethod
     def upload(self, array: Array) -> Array: ...
@@ -87,11 +89,26 @@ class Launcher(ABC):
         return self._smallest * self._seconds_per_item
 
     def __call__(self, job: Any, count: int, seconds_left: Clock = no_deadline) -> int:
-        """Work out the items before `count`. Returns how many were done before time ran out."""
+        """Work out the items before `count`. Returns how many were done before time ran out.
+
+        Given a clock, Ctrl-C ends the job in the same way, so that the finished items are not lost.
+        """
         if count and not self._prepared:
             with self._backend.compiling():
                 self._prepare(job)
             self._prepared = True
+        done = 0
+        try:
+            for size in self._launches(job, count, seconds_left):
+                done += size
+        except KeyboardInterrupt:
+            if seconds_left is no_deadline:
+                raise
+            self._backend.interrupted = True
+        return done
+
+    def _launches(self, job: Any, count: int, seconds_left: Clock) -> Iterator[int]:
+        """Yields the size of each launch once it has ended."""
         done = 0
         while done < count:
             size = self._smallest
@@ -110,7 +127,7 @@ class Launcher(ABC):
                 self._seconds_per_item = max(took / max(size, self._smallest), 1e-10)
             self._largest_tried = max(self._largest_tried, size)
             done += size
-        return done
+            yield size
 
     @abstractmethod
     def _prepare(self, job: Any) -> None:

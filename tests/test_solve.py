@@ -6,7 +6,8 @@ from hypothesis import given, settings
 
 import gpu_rcpsp as gr
 from gpu_rcpsp.bounds import lower_bound, work_bound
-from gpu_rcpsp.cpu_fallback.backend import CpuBackend
+from gpu_rcpsp.cpu_fallback.backend import CpuBackend, _ThreadLauncher
+from gpu_rcpsp.kernels.perturbation import Timing
 from gpu_rcpsp.settings import METHODS, Settings
 from gpu_rcpsp.solver import search
 from support.projects import awkward, outcome, projects
@@ -127,6 +128,32 @@ def test_ctrl_c_carries_and_saves_the_best_schedule(tmp_path):
     assert caught.value.result.stopped_by == "interrupt"
     with open(tmp_path / "best.csv") as file:
         assert [int(row["start"]) for row in csv.DictReader(file)] == caught.value.result.start_times.tolist()
+
+
+@every_method
+def test_ctrl_c_keeps_what_an_unfinished_batch_has_decoded(method, monkeypatch):
+    launch = _ThreadLauncher._launch
+
+    def interrupt_second_launch(self, job, first, last):
+        if first and not isinstance(job, Timing):
+            raise KeyboardInterrupt
+        return launch(self, job, first, last)
+
+    monkeypatch.setattr(_ThreadLauncher, "_launch", interrupt_second_launch)
+    with pytest.raises(gr.Interrupted) as caught:
+        gr.solve(HARD, method, backend="cpu", threads=2)
+    assert caught.value.result.stopped_by == "interrupt"
+    assert caught.value.result.history[0].schedules == 2
+
+
+def test_ctrl_c_before_any_schedule_is_passed_on(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_ThreadLauncher, "_launch", interrupt)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        gr.solve(HARD, backend="cpu")
+    assert not isinstance(caught.value, gr.Interrupted)
 
 
 @pytest.mark.parametrize(

@@ -151,7 +151,7 @@ class Run:
         return self.budget.affordable(count)
 
     def _whole(self, rows: Array, wanted: int) -> Array:
-        if len(rows) < wanted:
+        if len(rows) < wanted or self.backend.interrupted:
             raise Stop("time" if self.budget.affordable(1) > 0 else "schedules")
         return rows
 
