@@ -54,6 +54,9 @@ def processes() -> Rows:
         code = f"import gpu_rcpsp as gr; gr.Evaluator(gr.read({str(path)!r}), 'cpu').makespans([[96] * 20000])"
         measured(("-c", code))
         yield "20,000 tasks read and decoded once", *measured(("-c", code))
+        saving = (*solve, path, "--max-schedules", 10, "-o", Path(folder) / "result.json")
+        measured(saving)
+        yield "20,000 tasks read, solved with 10 schedules, and saved", *measured(saving)
 
 
 def mean_candidates(project: gr.Project, starts: np.ndarray) -> float:

@@ -23,12 +23,13 @@ def write_result(result: Result, path: FilePath, *, units: bool = False) -> None
 
 def task_entries(result: Result, units: bool) -> list[dict[str, Any]]:
     project = result.project
+    has_names = any(project.names)
     assigned = assign_units(project, result.start_times) if units else None
     times = zip(result.start_times.tolist(), result.finish_times.tolist(), strict=True)
     return [
         {
             "id": project.ids[task],
-            **({"name": project.names[task]} if any(project.names) else {}),
+            **({"name": project.names[task]} if has_names else {}),
             "start": start,
             "finish": finish,
             **({"units": assigned[task]} if assigned else {}),

@@ -27,9 +27,10 @@ class NumberStyle:
         self._usual_mark = "," if delimiter == ";" else "."
 
     def read(self, cell: str, what: str) -> Exact:
-        text = _GROUPING.sub(
-            "", unicodedata.normalize("NFKC", cell) if re.search("[\uff00-\uff5e]", cell) else cell
-        ).replace("\u2212", "-")
+        if cell.isascii() and cell.isdigit() and len(cell) < 20:
+            return int(cell)
+        narrow = unicodedata.normalize("NFKC", cell) if re.search("[\uff00-\uff5e]", cell) else cell
+        text = _GROUPING.sub("", narrow).replace("\u2212", "-")
         marks = re.findall(r"[.,]", text)
         if _EITHER_WAY.fullmatch(text):
             if self._sure_mark is None and marks[0] != self._usual_mark:

@@ -85,7 +85,7 @@ def render(project: Project, delimiter: str = ",") -> str:
     for task, duration in enumerate(project.durations.tolist()):
         listed = ", ".join(predecessors[task])
         rows.append([project.ids[task], project.names[task], duration, listed, *project.demands[task].tolist()])
-    return sheet.render((row if any(project.names) else [row[0], *row[2:]] for row in rows), delimiter)
+    return sheet.render(rows if any(project.names) else ([row[0], *row[2:]] for row in rows), delimiter)
 
 
 def _split_off_capacities(
@@ -113,8 +113,6 @@ def _split_off_capacities(
 
 
 def _amount(cell: str, style: NumberStyle, kind: str, owner: str) -> int:
-    if cell.isascii() and cell.isdigit() and len(cell) < 20:
-        return int(cell)
     what = f"the {kind} of {owner}"
     return 0 if cell.casefold() in BLANKS else whole(style.read(cell, what), what)
 
