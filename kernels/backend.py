@@ -99,35 +99,34 @@ class Launcher(ABC):
             self._prepared = True
         done = 0
         try:
-            for size in self._launches(job, count, seconds_left):
-                done += size
+            while done < count and (size := self._next_size(seconds_left)):
+                done += self._timed_launch(job, done, min(done + size, count))
         except KeyboardInterrupt:
             if seconds_left is no_deadline:
                 raise
             self._backend.interrupted = True
         return done
 
-    def _launches(self, job: Any, count: int, seconds_left: Clock) -> Iterator[int]:
-        """Yields the size of each launch once it has ended."""
-        done = 0
-        while done < count:
-            size = self._smallest
-            if self._largest_tried:
-                left = seconds_left()
-                if left < self.shortest_seconds:
-                    break
-                affordable = int(min(left, self._launch_seconds) / self._seconds_per_item)
-                size = max(size, min(affordable, 8 * self._largest_tried))
-            began = time.perf_counter()
-            size = self._launch(job, done, min(done + size, count))
-            took = time.perf_counter() - began
-            self._backend.kernel_seconds += took
-            # A launch far smaller than the others measures overhead, not the cost of an item.
-            if 8 * size >= self._largest_tried or took > self._launch_seconds:
-                self._seconds_per_item = max(took / max(size, self._smallest), 1e-10)
-            self._largest_tried = max(self._largest_tried, size)
-            done += size
-            yield size
+    def _next_size(self, seconds_left: Clock) -> int:
+        """0 if there is no time for another launch."""
+        if not self._largest_tried:
+            return self._smallest
+        left = seconds_left()
+        if left < self.shortest_seconds:
+            return 0
+        affordable = int(min(left, self._launch_seconds) / self._seconds_per_item)
+        return max(self._smallest, min(affordable, 8 * self._largest_tried))
+
+    def _timed_launch(self, job: Any, first: int, last: int) -> int:
+        began = time.perf_counter()
+        size = self._launch(job, first, last)
+        took = time.perf_counter() - began
+        self._backend.kernel_seconds += took
+        # A launch far smaller than the others measures overhead, not the cost of an item.
+        if 8 * size >= self._largest_tried or took > self._launch_seconds:
+            self._seconds_per_item = max(took / max(size, self._smallest), 1e-10)
+        self._largest_tried = max(self._largest_tried, size)
+        return size
 
     @abstractmethod
     def _prepare(self, job: Any) -> None:
