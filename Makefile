@@ -18,11 +18,12 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy does not follow setuptools' package-dir, so it checks an installed copy, from outside the checkout.
+# Neither mypy nor import-linter follows setuptools' package-dir, so they check an installed copy.
 types: $(INSTALLED)
 	rm -rf build
 	$(BIN)/pip install --quiet --no-deps --no-compile --target build/types .
 	cd build/types && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p gpu_rcpsp
+	cd build/types && $(BIN)/lint-imports --config ../../pyproject.toml --no-cache --no-logo
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --no-compile --editable .

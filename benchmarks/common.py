@@ -8,10 +8,9 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from statistics import median
 
-from gpu_rcpsp.backends import open_backend
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
+from gpu_rcpsp.engine.backends import Hardware, open_backend
 from gpu_rcpsp.kernels.backend import Backend
-from gpu_rcpsp.settings import Settings
 
 SETS = {
     "j30": "j30/*.sm",
@@ -41,7 +40,7 @@ def spread(files: Sequence[Path], count: int) -> list[Path]:
 def backends() -> list[Backend]:
     """One thread, all threads, and a GPU if there is one."""
     found: list[Backend] = [CpuBackend(threads) for threads in sorted({1, CpuBackend().threads})]
-    best = open_backend(Settings())
+    best = open_backend(Hardware())
     return [*found, best] if best.name == "cuda" else found
 
 

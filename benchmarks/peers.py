@@ -10,9 +10,9 @@ import numba
 import numpy as np
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.kernels import a1_tables
-from gpu_rcpsp.kernels.choice import choose
-from gpu_rcpsp.kernels.dialect import NEVER, Array
+from gpu_rcpsp.kernels.routines import a1_tables
+from gpu_rcpsp.kernels.routines.choice import choose
+from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
 
 
 @dataclass(frozen=True)

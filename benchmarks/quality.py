@@ -10,7 +10,7 @@ from peers import PeerResult, cp_sat, rcpspcpu
 
 import gpu_rcpsp as gr
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
-from gpu_rcpsp.formats.known_bounds import read_bounds
+from gpu_rcpsp.formats.benchmarks.known_bounds import read_bounds
 
 STRENGTHS = (0.05, 0.1, 0.2, 0.3)
 GENERATED = {"1000-tasks": (1000, 10), "long-durations": (120, 100_000)}

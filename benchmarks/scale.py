@@ -18,7 +18,8 @@ from matplotlib.figure import Figure
 import gpu_rcpsp as gr
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.doctor import throughput
-from gpu_rcpsp.settings import METHODS
+from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.search.settings import METHODS
 
 Rows = Iterator[Sequence[object]]
 
@@ -61,7 +62,7 @@ def processes() -> Rows:
 
 def mean_candidates(project: gr.Project, starts: np.ndarray) -> float:
     """The mean size of Z at the first decision of some instants of a schedule."""
-    network, finishes, sizes = project._network, starts + project.durations, []
+    network, finishes, sizes = problem_of(project).network, starts + project.durations, []
     released = np.zeros_like(starts)
     np.maximum.at(released, network.arc_to, finishes[network.arc_from])
     for now in np.sort(starts)[:: len(starts) // 200]:

@@ -12,17 +12,19 @@ from common import backends, files_of, interleaved_seconds, show_machine, show_t
 from peers import rcpspcpu, scanning_a1
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.a1_decoder import A1Decoder
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.doctor import throughput
-from gpu_rcpsp.kernels import a1, serial
-from gpu_rcpsp.kernels.serial_tables import FORWARD
+from gpu_rcpsp.engine.a1_decoder import A1Decoder
+from gpu_rcpsp.engine.serial_decoder import ONE_PASS, SerialDecoder
+from gpu_rcpsp.kernels.routines import a1, serial
+from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
+from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.rules.rule_set import RuleSet
 from gpu_rcpsp.search import mutations
 from gpu_rcpsp.search.individuals import Individuals
 from gpu_rcpsp.search.run import Run
-from gpu_rcpsp.serial_decoder import ONE_PASS, SerialDecoder
-from gpu_rcpsp.settings import METHODS, Settings
-from gpu_rcpsp.solver import search
+from gpu_rcpsp.search.settings import METHODS, Settings
+from gpu_rcpsp.search.solver import search
 
 Rows = Iterator[Sequence[object]]
 SETS = ("j30", "j60", "j120-sample", "RG300")
@@ -58,11 +60,11 @@ def paths() -> Rows:
         ratios = []
         for project in sample(name):
             genes = random_vectors(project, 200_000 // project.num_tasks)
-            vector, shared = (A1Decoder(project, backend, Settings()) for backend in both)
+            vector, shared = (A1Decoder(problem_of(project), backend, RuleSet()) for backend in both)
             makespans, starts = vector.decode(genes, a1.START_TIMES)
             if scanning_a1(vector.tables, genes[:50]).tolist() != makespans[:50].tolist():
                 raise RuntimeError("the plain decoder disagrees")
-            serials = [SerialDecoder(project, backend) for backend in both]
+            serials = [SerialDecoder(problem_of(project), backend) for backend in both]
             lists = serials[0].lists_by(starts)
             works = [
                 partial(work, genes) for work in (vector.decode, shared.decode, partial(scanning_a1, vector.tables))
@@ -81,7 +83,9 @@ def threads() -> Rows:
             ratios = []
             for project in sample(name):
                 genes = random_vectors(project, 5_000_000 // project.num_tasks)
-                team, *singles = (A1Decoder(project, CpuBackend(n), Settings()) for n in [everyone] + [1] * everyone)
+                team, *singles = (
+                    A1Decoder(problem_of(project), CpuBackend(n), RuleSet()) for n in [everyone] + [1] * everyone
+                )
                 apart = partial(pool.map, A1Decoder.decode, singles, np.array_split(genes, everyone))
                 works = [partial(singles[0].decode, genes), partial(team.decode, genes), lambda go=apart: list(go())]
                 alone, *others = interleaved_seconds(works, 15)
@@ -109,7 +113,7 @@ def searches() -> Rows:
 def hard_mutation() -> Rows:
     times, counts = [], []
     for project in sample("j120-sample", 12):
-        run = Run(project, Settings("ga1", generations=1), CpuBackend(), None)
+        run = Run(problem_of(project), Settings("ga1", generations=1), CpuBackend(), None)
         run.lower_bound, genes = -1, random_vectors(project, 7140)
 
         def mutate(run: Run = run, genes: np.ndarray = genes) -> None:

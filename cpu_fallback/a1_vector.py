@@ -12,10 +12,10 @@ from gpu_rcpsp.cpu_fallback import lanes, simd
 from gpu_rcpsp.cpu_fallback.a1_vector_entry import Record, count_down, enter
 from gpu_rcpsp.cpu_fallback.a1_vector_tables import KEY_BITS, KEY_MASK, NOBODY, RULES, VectorState, VectorTables
 from gpu_rcpsp.cpu_fallback.lanes import LANES
-from gpu_rcpsp.kernels.a1 import NOTHING, Decoding, record
-from gpu_rcpsp.kernels.a1_tables import Tables
-from gpu_rcpsp.kernels.choice import RSM, RSM2, choose_by_delay
-from gpu_rcpsp.kernels.dialect import ONE_BIT, TASK_BITS, Array, bit, lowest_bit, shared, wide
+from gpu_rcpsp.kernels.routines.a1 import NOTHING, Decoding, record
+from gpu_rcpsp.kernels.routines.a1_tables import Tables
+from gpu_rcpsp.kernels.routines.choice import RSM, RSM2, choose_by_delay
+from gpu_rcpsp.kernels.routines.dialect import ONE_BIT, TASK_BITS, Array, bit, lowest_bit, shared, wide
 
 Vector = Any
 

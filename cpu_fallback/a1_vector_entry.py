@@ -5,10 +5,10 @@ from typing import Any
 from gpu_rcpsp.cpu_fallback import simd
 from gpu_rcpsp.cpu_fallback.a1_vector_tables import KEY_BITS
 from gpu_rcpsp.cpu_fallback.lanes import LANES
-from gpu_rcpsp.kernels.a1 import NO_EDIT, NOTHING, RULE_BITS, RULE_MASK, VECTOR, Decoding, edits, record
-from gpu_rcpsp.kernels.a1_steps import first_at_same_time
-from gpu_rcpsp.kernels.a1_tables import Tables
-from gpu_rcpsp.kernels.dialect import TASK_BITS, TASK_MASK, Array, shared, wide
+from gpu_rcpsp.kernels.routines.a1 import NO_EDIT, NOTHING, RULE_BITS, RULE_MASK, VECTOR, Decoding, edits, record
+from gpu_rcpsp.kernels.routines.a1_steps import first_at_same_time
+from gpu_rcpsp.kernels.routines.a1_tables import Tables
+from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, TASK_MASK, Array, shared, wide
 
 Record = Any
 

@@ -8,8 +8,8 @@ import numpy as np
 from gpu_rcpsp.cpu_fallback.compiler import has_avx2
 from gpu_rcpsp.cpu_fallback.lanes import LANES, interleaved
 from gpu_rcpsp.cpu_fallback.records import aligned_records, record_type
-from gpu_rcpsp.kernels.a1_tables import Tables, bit_sets
-from gpu_rcpsp.kernels.dialect import Array
+from gpu_rcpsp.kernels.routines.a1_tables import Tables, bit_sets
+from gpu_rcpsp.kernels.routines.dialect import Array
 
 TASK_CLASSES = (64, 128, 256, 512)
 MOST_TASKS_WITHOUT_AVX2 = 256

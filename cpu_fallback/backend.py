@@ -11,9 +11,9 @@ from gpu_rcpsp.cpu_fallback import a1_vector, a1_vector_tables, serial_vector
 from gpu_rcpsp.cpu_fallback.compiler import announcing, worker
 from gpu_rcpsp.cpu_fallback.lanes import LANES
 from gpu_rcpsp.cpu_fallback.records import aligned_records
-from gpu_rcpsp.kernels import a1, serial
 from gpu_rcpsp.kernels.backend import Backend, Launcher, Routine
-from gpu_rcpsp.kernels.dialect import Array
+from gpu_rcpsp.kernels.routines import a1, serial
+from gpu_rcpsp.kernels.routines.dialect import Array
 
 LAUNCH_SECONDS = 0.04
 SECONDS_WORTH_A_THREAD = 4e-4

@@ -12,7 +12,7 @@ from numba.core import codegen, event
 from gpu_rcpsp.cpu_fallback.references import by_reference
 from gpu_rcpsp.cpu_fallback.simd import fetch_and_add
 from gpu_rcpsp.kernels.caching import fingerprint, routine_name
-from gpu_rcpsp.kernels.dialect import Array, Function
+from gpu_rcpsp.kernels.routines.dialect import Array, Function
 
 log = logging.getLogger(__name__)
 

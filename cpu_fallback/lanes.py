@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 
 from gpu_rcpsp.cpu_fallback.simd import INT32, INT64, Vector, primitive, shuffle
-from gpu_rcpsp.kernels.dialect import Array
+from gpu_rcpsp.kernels.routines.dialect import Array
 
 LANES = 16
 _BYTE = ir.IntType(8)

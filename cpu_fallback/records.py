@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_rcpsp.kernels.dialect import Array
+from gpu_rcpsp.kernels.routines.dialect import Array
 
 CACHE_LINE = 64
 

@@ -12,8 +12,8 @@ import numpy as np
 from gpu_rcpsp.cpu_fallback import simd
 from gpu_rcpsp.cpu_fallback.compiler import has_avx2
 from gpu_rcpsp.cpu_fallback.records import aligned_records, record_type
-from gpu_rcpsp.kernels import serial, serial_tables
-from gpu_rcpsp.kernels.dialect import NO_BITS, Array, lowest_bit, shared, wide
+from gpu_rcpsp.kernels.routines import serial, serial_tables
+from gpu_rcpsp.kernels.routines.dialect import NO_BITS, Array, lowest_bit, shared, wide
 
 LANES = 4
 WINDOW = 64

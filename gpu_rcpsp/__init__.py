@@ -9,19 +9,19 @@ import gc
 _collecting = gc.isenabled()
 gc.disable()
 try:
-    from gpu_rcpsp.api import solve
-    from gpu_rcpsp.errors import BackendError, InputError, Interrupted, ReadingWarning
-    from gpu_rcpsp.evaluator import Evaluator
-    from gpu_rcpsp.extra_rules import PriorityRule, WeightedRule
-    from gpu_rcpsp.feasibility import verify
+    from gpu_rcpsp.engine.evaluator import Evaluator
+    from gpu_rcpsp.errors import BackendError, InputError, ReadingWarning
     from gpu_rcpsp.formats.projects import read, write
     from gpu_rcpsp.formats.results import write_result
-    from gpu_rcpsp.generator import generate
+    from gpu_rcpsp.model.feasibility import verify
+    from gpu_rcpsp.model.generator import generate
+    from gpu_rcpsp.model.project import Project
+    from gpu_rcpsp.model.result import Interrupted, Progress, Result
+    from gpu_rcpsp.model.units import assign_units
     from gpu_rcpsp.plotting.convergence import plot_convergence
     from gpu_rcpsp.plotting.gantt import plot_gantt, plot_resource
-    from gpu_rcpsp.project import Project
-    from gpu_rcpsp.result import Progress, Result
-    from gpu_rcpsp.units import assign_units
+    from gpu_rcpsp.rules.extra import PriorityRule, WeightedRule
+    from gpu_rcpsp.solve import solve
 finally:
     if _collecting:
         gc.enable()

@@ -8,19 +8,20 @@ from importlib import metadata
 
 import numpy as np
 
-from gpu_rcpsp.a1_decoder import A1Decoder
-from gpu_rcpsp.backends import using
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
-from gpu_rcpsp.extra_rules import WeightedRule
-from gpu_rcpsp.generator import generate
-from gpu_rcpsp.kernels import a1, serial
+from gpu_rcpsp.engine.a1_decoder import A1Decoder
+from gpu_rcpsp.engine.backends import using
+from gpu_rcpsp.engine.serial_decoder import ONE_PASS, SerialDecoder
 from gpu_rcpsp.kernels.backend import Backend
-from gpu_rcpsp.kernels.serial_tables import BACKWARD, FORWARD
-from gpu_rcpsp.project import Project
-from gpu_rcpsp.randomness import Randomness
-from gpu_rcpsp.serial_decoder import ONE_PASS, SerialDecoder
-from gpu_rcpsp.settings import METHODS, Settings
-from gpu_rcpsp.solver import search
+from gpu_rcpsp.kernels.routines import a1, serial
+from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, FORWARD
+from gpu_rcpsp.model.generator import generate
+from gpu_rcpsp.model.project import Project, problem_of
+from gpu_rcpsp.model.randomness import Randomness
+from gpu_rcpsp.rules.extra import WeightedRule
+from gpu_rcpsp.rules.rule_set import RuleSet
+from gpu_rcpsp.search.settings import METHODS, Settings
+from gpu_rcpsp.search.solver import search
 
 _PACKAGES = (
     "gpu-rcpsp",
@@ -57,7 +58,7 @@ def comparisons(backend: Backend) -> Iterator[tuple[str, str | None]]:
 def throughput(project: Project, backend: Backend, population: int, repeats: int = 3) -> tuple[float, float]:
     """Schedules per second of A1 on random vectors over all rules, and of the serial decoder on their orders."""
     with using(backend):
-        decoder, serial_decoder = A1Decoder(project, backend, Settings()), SerialDecoder(project, backend)
+        decoder, serial_decoder = _decoders(project, backend)
         genes, lists = decoder.new_vectors(population), serial_decoder.new_lists(population)
         random, step = Randomness(backend.xp, 0, "throughput"), max(1, 2**22 // project.num_tasks)
         for first in range(0, population, step):
@@ -78,6 +79,10 @@ def throughput(project: Project, backend: Backend, population: int, repeats: int
         )
 
 
+def _decoders(project: Project, backend: Backend) -> tuple[A1Decoder, SerialDecoder]:
+    return A1Decoder(problem_of(project), backend, RuleSet()), SerialDecoder(problem_of(project), backend)
+
+
 def _checks(small: bool) -> Iterator[tuple[str, Check]]:
     """The simulator is so slow that its projects are tiny. Very long durations select the general kernels."""
     # The seeds are such that no search ends early at a lower bound.
@@ -96,7 +101,7 @@ def _checks(small: bool) -> Iterator[tuple[str, Check]]:
 def _decoding(project: Project, population: int) -> Check:
     def check(backend: Backend) -> Sequence[object]:
         with using(backend):
-            decoder, serial_decoder = A1Decoder(project, backend, Settings()), SerialDecoder(project, backend)
+            decoder, serial_decoder = _decoders(project, backend)
             genes = decoder.new_vectors(population)
             genes[...] = Randomness(backend.xp, 0, "doctor").below(100, genes.size).reshape(genes.shape) + 1
             makespans, starts = decoder.decode(genes, a1.START_TIMES)

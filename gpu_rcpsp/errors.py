@@ -1,16 +1,10 @@
 """The exceptions that this package raises on purpose."""
 
-from __future__ import annotations
-
 import difflib
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from gpu_rcpsp.result import Result
 
 
 class InputError(ValueError):
@@ -25,14 +19,6 @@ class BackendError(RuntimeError):
     """The back end that was asked for cannot run here. The message says what is missing."""
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a search. `result` holds the best schedule found until then."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__(result)
-        self.result = result
-
-
 class ReadingWarning(UserWarning):
     """A file was read on an assumption that its author may want to check."""
 
@@ -44,6 +30,11 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
+
+
+def require_choice(value: object, what: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{what} is {value!r}, but must be one of {', '.join(choices)}")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -3,14 +3,15 @@
 import os
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats import results
-from gpu_rcpsp.formats.output import check_writable
+from gpu_rcpsp.formats.output import check_writable, write_atomically
 from gpu_rcpsp.formats.text import FilePath
-from gpu_rcpsp.project import Project
-from gpu_rcpsp.result import Result
-from gpu_rcpsp.units import check_unit_count
+from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.model.result import Result
+from gpu_rcpsp.model.units import check_unit_count
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -49,6 +50,6 @@ class Outputs:
             from gpu_rcpsp.plotting import figures
 
             if self.gantt is not None:
-                figures.save_gantt(result, self.gantt, self.units)
+                write_atomically(self.gantt, figures.gantt(result, Path(self.gantt).suffix, self.units))
             if self.convergence is not None:
-                figures.save_convergence(result, self.convergence)
+                write_atomically(self.convergence, figures.convergence(result, Path(self.convergence).suffix))

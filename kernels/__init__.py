@@ -1,1 +1,1 @@
-"""What runs per individual, written once for both back ends, and its CUDA kernels and launch."""
+"""The routines that run per individual, the contract of a back end that runs them, and the CUDA one."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
-from gpu_rcpsp.kernels.dialect import Array
+from gpu_rcpsp.kernels.routines.dialect import Array
 
 Routine = Callable[[Any, Any, Any, int], None]
 """`routine(tables, state, job, item)` works out one item of a job."""

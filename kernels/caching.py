@@ -8,14 +8,14 @@ from pathlib import Path
 
 @cache
 def fingerprint(caller_file: str) -> int:
-    """A non-zero hash of the sources here and beside `caller_file`, for a compiled function's closure.
+    """A non-zero hash of the routines and of the sources beside `caller_file`, for a compiled function's closure.
 
     numba keys its cache by the outermost function's file and closure alone. Without this, it would go on
     using old code after a routine has changed.
     """
     digest = hashlib.blake2b(digest_size=3)
-    for folder in (Path(__file__).parent, Path(caller_file).parent):
-        for source in sorted(folder.glob("*.py")):
+    for folder in (Path(__file__).parent / "routines", Path(caller_file).parent):
+        for source in sorted(folder.rglob("*.py")):
             digest.update(source.read_bytes())
     return 1 + int.from_bytes(digest.digest())
 

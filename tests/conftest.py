@@ -9,9 +9,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from gpu_rcpsp import BackendError
-from gpu_rcpsp.backends import open_backend, simulating
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
-from gpu_rcpsp.settings import Settings
+from gpu_rcpsp.engine.backends import Hardware, open_backend, simulating
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -19,7 +18,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 # The simulator is chosen before numba is imported, so test_simulator.py runs these in a process of their own.
-collect_ignore = [] if simulating() else ["simulated"]
+collect_ignore = [] if simulating() else ["kernels/simulated"]
 
 
 @pytest.fixture(scope="session")
@@ -36,7 +35,7 @@ def backend(request):
         chosen = CpuBackend(2, vectorised=request.param == "cpu")
     else:
         try:
-            chosen = open_backend(Settings(backend="cuda"))
+            chosen = open_backend(Hardware(backend="cuda"))
         except BackendError as error:
             pytest.skip(f"needs a GPU: {error}")
     with chosen.active():

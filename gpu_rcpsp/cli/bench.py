@@ -8,13 +8,13 @@ from pathlib import Path
 
 import click
 
-from gpu_rcpsp import limits
 from gpu_rcpsp.cli import options, terminal
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats import json_values
-from gpu_rcpsp.formats.known_bounds import KnownBounds, read_bounds
-from gpu_rcpsp.quantities import whole
-from gpu_rcpsp.settings import Settings
+from gpu_rcpsp.formats.benchmarks.known_bounds import KnownBounds, read_bounds
+from gpu_rcpsp.model import limits
+from gpu_rcpsp.model.quantities import whole
+from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.study import execution
 from gpu_rcpsp.study.kept_schedules import KeptSchedules
 from gpu_rcpsp.study.plan import comparable_settings, instance_files

@@ -2,14 +2,13 @@
 
 import click
 
-from gpu_rcpsp.backends import gpu_count, open_backend
 from gpu_rcpsp.cli import options, terminal
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.doctor import comparisons, throughput, versions
+from gpu_rcpsp.engine.backends import Hardware, gpu_count, open_backend
 from gpu_rcpsp.errors import BackendError
-from gpu_rcpsp.generator import generate
 from gpu_rcpsp.kernels.backend import Backend
-from gpu_rcpsp.settings import Settings
+from gpu_rcpsp.model.generator import generate
 
 POPULATIONS = (100, 1_000, 10_000, 100_000, 1_000_000)
 
@@ -22,7 +21,7 @@ def doctor(device: int | None) -> int:
     terminal.show_table(("part", "version"), versions(), text_columns=(0, 1))
     print(f"\n{cpu.description}\nGPUs that the driver sees: {gpus}")
     try:
-        backend = open_backend(Settings(backend="cuda", device=device))
+        backend = open_backend(Hardware(backend="cuda", device=device))
     except BackendError as error:
         if device is not None:
             raise

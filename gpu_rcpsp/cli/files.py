@@ -6,15 +6,15 @@ from typing import Any
 import click
 import numpy as np
 
-from gpu_rcpsp import generator
 from gpu_rcpsp.cli import options, terminal
-from gpu_rcpsp.evaluator import Evaluator
-from gpu_rcpsp.formats import patterson
+from gpu_rcpsp.engine.evaluator import Evaluator
+from gpu_rcpsp.formats.benchmarks import patterson
 from gpu_rcpsp.formats.projects import write
 from gpu_rcpsp.formats.schedules import check_schedule
-from gpu_rcpsp.labels import printable
-from gpu_rcpsp.quantities import plain
-from gpu_rcpsp.rules import RULES
+from gpu_rcpsp.model import generator
+from gpu_rcpsp.model.labels import printable
+from gpu_rcpsp.model.quantities import plain
+from gpu_rcpsp.rules.paper import RULES
 
 
 @click.command()

@@ -8,12 +8,13 @@ from typing import Any
 
 import click
 
+from gpu_rcpsp.engine.backends import BACKENDS
 from gpu_rcpsp.errors import InputError
-from gpu_rcpsp.extra_rules import WeightedRule
 from gpu_rcpsp.formats.projects import read
-from gpu_rcpsp.project import Project
-from gpu_rcpsp.quantities import Exact, exact, whole
-from gpu_rcpsp.settings import BACKENDS, METHODS, Settings
+from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.model.quantities import Exact, exact, whole
+from gpu_rcpsp.rules.extra import WeightedRule
+from gpu_rcpsp.search.settings import METHODS, Settings
 
 Command = Callable[..., Any]
 Reader = Callable[[Path], Project]

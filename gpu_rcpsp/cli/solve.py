@@ -7,15 +7,15 @@ from pathlib import Path
 import click
 
 from gpu_rcpsp.cli import interrupts, options, terminal
-from gpu_rcpsp.errors import Interrupted
 from gpu_rcpsp.formats.priorities import read_priorities
 from gpu_rcpsp.formats.results import as_json, task_entries
-from gpu_rcpsp.labels import printable
+from gpu_rcpsp.model.labels import printable
+from gpu_rcpsp.model.result import Interrupted, Progress, Result
 from gpu_rcpsp.outputs import Outputs
-from gpu_rcpsp.result import Progress, Result
-from gpu_rcpsp.rules import RULES
-from gpu_rcpsp.settings import Settings
-from gpu_rcpsp.solver import search
+from gpu_rcpsp.rules.paper import RULES
+from gpu_rcpsp.search.settings import Settings
+from gpu_rcpsp.search.solver import search
+from gpu_rcpsp.solve import warm_start_times
 
 LISTED_TASKS = 125
 _STOPS = {
@@ -74,7 +74,7 @@ def solve(
                 update(progress.fraction, f"makespan {progress.makespan}, {progress.schedules:,} schedules")
 
         try:
-            result = search(project, settings, warm_start, show if update else None)
+            result = search(project, settings, warm_start_times(project, warm_start), show if update else None)
         except Interrupted as interruption:
             result = interruption.result
 

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from gpu_rcpsp.labels import printable
+from gpu_rcpsp.model.labels import printable
 
 
 def set_up() -> None:

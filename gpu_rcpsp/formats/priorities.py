@@ -3,11 +3,11 @@
 import re
 
 from gpu_rcpsp.errors import InputError, located, suggestion
-from gpu_rcpsp.extra_rules import PriorityRule
-from gpu_rcpsp.formats import sheet
-from gpu_rcpsp.formats.spelt_numbers import NumberStyle
+from gpu_rcpsp.formats.table import sheet
+from gpu_rcpsp.formats.table.spelt_numbers import NumberStyle
 from gpu_rcpsp.formats.text import FilePath, read_text
-from gpu_rcpsp.project import Project
+from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.rules.extra import PriorityRule
 
 
 def read_priorities(project: Project, path: FilePath) -> tuple[PriorityRule, ...]:

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from gpu_rcpsp.errors import InputError, NotAnInstanceError, located, suggestion
-from gpu_rcpsp.formats import jobs, json_values
+from gpu_rcpsp.formats import json_values
 from gpu_rcpsp.formats.json_values import expect, label
-from gpu_rcpsp.project import Project
+from gpu_rcpsp.model import limits
+from gpu_rcpsp.model.project import Project
 
 FORMAT = 1
 
@@ -18,7 +19,7 @@ def parse(text: str) -> Project:
     _only(document, "format", "resources", "tasks")
     resources = expect(document.get("resources", []), list, "resources")
     tasks = expect(document.get("tasks"), list, "tasks")
-    jobs.check_claims(len(tasks) + 2, len(resources))
+    limits.check_size(len(tasks), len(resources))
 
     names, ids = [], []
     for number, resource in enumerate(resources, 1):

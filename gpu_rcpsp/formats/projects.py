@@ -7,11 +7,13 @@ from functools import partial
 from pathlib import Path
 
 from gpu_rcpsp.errors import InputError, NotAnInstanceError, located
-from gpu_rcpsp.formats import known_bounds, minizinc, patterson, project_json, psplib, task_table
+from gpu_rcpsp.formats import project_json
+from gpu_rcpsp.formats.benchmarks import known_bounds, minizinc, patterson, psplib
 from gpu_rcpsp.formats.output import check_writable, write_atomically
-from gpu_rcpsp.formats.table_columns import named
+from gpu_rcpsp.formats.table import task_table
+from gpu_rcpsp.formats.table.columns import named
 from gpu_rcpsp.formats.text import FilePath, read_text
-from gpu_rcpsp.project import Project
+from gpu_rcpsp.model.project import Project
 
 _PARSERS: dict[str, Callable[[str], Project]] = {
     ".sm": psplib.parse,

@@ -4,11 +4,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from gpu_rcpsp.formats import json_values, sheet
+from gpu_rcpsp.formats import json_values
 from gpu_rcpsp.formats.output import check_writable, write_atomically
+from gpu_rcpsp.formats.table import sheet
 from gpu_rcpsp.formats.text import FilePath
-from gpu_rcpsp.result import Result
-from gpu_rcpsp.units import assign_units
+from gpu_rcpsp.model.result import Result
+from gpu_rcpsp.model.units import assign_units
 
 FORMAT = 1
 SUFFIXES = (".json", ".csv")

@@ -5,15 +5,16 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from gpu_rcpsp.errors import located, suggestion
-from gpu_rcpsp.feasibility import verify
-from gpu_rcpsp.formats import json_values, results, sheet
+from gpu_rcpsp.formats import json_values, results
 from gpu_rcpsp.formats.json_values import expect, label
-from gpu_rcpsp.formats.spelt_numbers import NumberStyle
-from gpu_rcpsp.formats.table_columns import IDS, NAMES
+from gpu_rcpsp.formats.table import sheet
+from gpu_rcpsp.formats.table.columns import IDS, NAMES
+from gpu_rcpsp.formats.table.spelt_numbers import NumberStyle
 from gpu_rcpsp.formats.text import FilePath, read_text
-from gpu_rcpsp.project import Project
-from gpu_rcpsp.quantities import Exact, exact, plain, whole
-from gpu_rcpsp.units import Assignment, unit_faults
+from gpu_rcpsp.model.feasibility import verify
+from gpu_rcpsp.model.project import Project, problem_of
+from gpu_rcpsp.model.quantities import Exact, exact, plain, whole
+from gpu_rcpsp.model.units import Assignment, unit_faults
 
 _STARTS = ("start", "start time", "begin")
 _FINISHES = ("finish", "finish time", "end", "end time")
@@ -58,7 +59,9 @@ def check_schedule(project: Project, path: FilePath) -> CheckedSchedule:
     by_id = {entry.id: entry for entry in entries}
     ordered = [by_id[name] for name in project.ids]
     starts = [entry.start for entry in ordered]
-    finishes = [start + ticks * project._tick for start, ticks in zip(starts, project._ticks.tolist(), strict=True)]
+    problem = problem_of(project)
+    spans = (ticks * problem.scale.tick for ticks in problem.durations.tolist())
+    finishes = [start + span for start, span in zip(starts, spans, strict=True)]
     faults += verify(project, starts)
     for entry, finish in zip(ordered, finishes, strict=True):
         if entry.finish not in (None, finish):

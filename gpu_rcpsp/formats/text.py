@@ -6,8 +6,8 @@ import re
 import unicodedata
 import warnings
 
-from gpu_rcpsp import limits
 from gpu_rcpsp.errors import InputError, ReadingWarning
+from gpu_rcpsp.model import limits
 
 FilePath = str | os.PathLike[str]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from gpu_rcpsp.labels import printable
+from gpu_rcpsp.model.labels import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

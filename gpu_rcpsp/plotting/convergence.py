@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from gpu_rcpsp.model.result import Result
 from gpu_rcpsp.plotting.axes import INK, LIMIT, given_or_new
-from gpu_rcpsp.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,22 +1,19 @@
-"""Whole figures, saved to files. They need no display and leave pyplot alone."""
+"""Whole figures, as the content of picture files. They need no display and leave pyplot alone."""
 
 import io
 import warnings
-from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from gpu_rcpsp.formats.output import write_atomically
-from gpu_rcpsp.formats.text import FilePath
+from gpu_rcpsp.model.result import Result
 from gpu_rcpsp.plotting.convergence import plot_convergence
 from gpu_rcpsp.plotting.gantt import LABELLED_LANES, lanes, plot_gantt, plot_resource
-from gpu_rcpsp.result import Result
 
 _RESOURCE_PANELS = 8
 
 
-def save_gantt(result: Result, path: FilePath, units: bool) -> None:
+def gantt(result: Result, suffix: str, units: bool) -> bytes:
     """The tasks, and under them the busiest resources."""
     project, count = result.project, len(lanes(result, units)[0])
     load = project.durations @ (project.demands / np.maximum(project.capacities, 1))
@@ -34,18 +31,18 @@ def save_gantt(result: Result, path: FilePath, units: bool) -> None:
         title += f" (the {len(shown)} busiest of {project.num_resources} resources are shown)"
     axes[0].set_title(title, loc="left")
     axes[-1].set_xlabel("time")
-    _save(figure, path)
+    return _rendered(figure, suffix)
 
 
-def save_convergence(result: Result, path: FilePath) -> None:
+def convergence(result: Result, suffix: str) -> bytes:
     figure = Figure(figsize=(7, 4), layout="constrained")
     plot_convergence(result, figure.subplots())
-    _save(figure, path)
+    return _rendered(figure, suffix)
 
 
-def _save(figure: Figure, path: FilePath) -> None:
+def _rendered(figure: Figure, suffix: str) -> bytes:
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # one warning per letter of a missing script
-        figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=110)
-    write_atomically(path, picture.getvalue())
+        figure.savefig(picture, format=suffix[1:].lower(), dpi=110)
+    return picture.getvalue()

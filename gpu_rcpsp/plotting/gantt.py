@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpu_rcpsp.errors import InputError, suggestion
-from gpu_rcpsp.network import Integers
+from gpu_rcpsp.model.quantities import Integers
+from gpu_rcpsp.model.result import Result
+from gpu_rcpsp.model.units import assign_units
 from gpu_rcpsp.plotting.axes import AS_TYPED, BAR, INK, LIMIT, given_or_new, label
-from gpu_rcpsp.result import Result
-from gpu_rcpsp.units import assign_units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,8 +4,8 @@ import math
 import time
 
 from gpu_rcpsp.kernels.backend import Backend
-from gpu_rcpsp.result import StopReason
-from gpu_rcpsp.settings import Settings
+from gpu_rcpsp.model.result import StopReason
+from gpu_rcpsp.search.settings import Settings
 
 
 class Stop(Exception):  # noqa: N818

@@ -2,7 +2,7 @@
 
 import math
 
-from gpu_rcpsp import limits
+from gpu_rcpsp.model import limits
 from gpu_rcpsp.search.run import Run
 
 TUNED_TASKS = 120
@@ -19,7 +19,7 @@ class Epoch:
     """One run from new start schedules to a converged population."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._budget, tasks = run, run.budget, run.project.num_tasks
+        self._run, self._budget, tasks = run, run.budget, run.problem.num_tasks
         self._schedules_before, self._fraction_before = run.budget.schedules, run.budget.fraction
         # A large project takes many generations to improve all its parts, so its search is kept narrower.
         self._breadth = math.sqrt(TUNED_TASKS / tasks)
@@ -44,7 +44,7 @@ class Epoch:
         if budget.time_limit is not None and self._share_of_budget > 0.1:
             estimates.append(self._spent / self._share_of_budget)
         elif budget.time_limit is not None:
-            estimates.append(budget.seconds_left() * _ASSUMED_TASKS_PER_SECOND / self._run.project.num_tasks)
+            estimates.append(budget.seconds_left() * _ASSUMED_TASKS_PER_SECOND / self._run.problem.num_tasks)
         return max(0.0, min(estimates))
 
     @property
@@ -59,7 +59,7 @@ class Epoch:
             size = min(size, POPULATION_BY_GENERATIONS)
         elif budget.max_schedules is None:
             size = max(size, run.backend.free_width // 4)
-        return min(size, _LARGEST_CELLS // run.project.num_tasks, limits.POPULATION)
+        return min(size, _LARGEST_CELLS // run.problem.num_tasks, limits.POPULATION)
 
     @property
     def _spent(self) -> int:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gpu_rcpsp.a1_decoder import Neighbours, Sites
-from gpu_rcpsp.kernels import a1
-from gpu_rcpsp.kernels.dialect import Array
+from gpu_rcpsp.engine.a1_decoder import Neighbours, Sites
+from gpu_rcpsp.kernels.routines import a1
+from gpu_rcpsp.kernels.routines.dialect import Array
 from gpu_rcpsp.search.budget import Stop
 from gpu_rcpsp.search.individuals import Individuals
 from gpu_rcpsp.search.run import Run
@@ -14,7 +14,7 @@ POPULATION = 100
 
 
 def search(run: Run) -> None:
-    size, tasks = run.settings.population or POPULATION, run.project.num_tasks
+    size, tasks = run.settings.population or POPULATION, run.problem.num_tasks
     climbers, logs = run.new_individuals(size), run.backend.matrix(size, tasks, np.int64)
     for piece in run.pieces(size, tasks):
         fill_randomly(run, climbers.genes[piece])

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_rcpsp.kernels import a1, breeding
-from gpu_rcpsp.kernels.dialect import Array
-from gpu_rcpsp.kernels.serial_tables import BACKWARD
+from gpu_rcpsp.engine.serial_decoder import Passes
+from gpu_rcpsp.kernels.routines import a1, breeding
+from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD
 from gpu_rcpsp.search import ga1
 from gpu_rcpsp.search.epoch import TUNED_TASKS, Epoch
 from gpu_rcpsp.search.individuals import Individuals
 from gpu_rcpsp.search.run import Run
 from gpu_rcpsp.search.start_vectors import homogeneous, start_population
-from gpu_rcpsp.serial_decoder import Passes
 
 PASSES = Passes(2, 8)
 SHORTEST_BLOCK, LONGEST_BLOCK = 0.1, 0.7
@@ -49,10 +49,10 @@ def search(run: Run) -> None:
 
 def start(run: Run, epoch: Epoch) -> tuple[Population, float]:
     """The start population, and the mean distance between its members."""
-    xp, size, tasks = run.xp, epoch.population, run.project.num_tasks
-    ticks, parts = run.backend.upload(run.project._ticks.copy()), []
+    xp, size, tasks = run.xp, epoch.population, run.problem.num_tasks
+    ticks, parts = run.backend.upload(run.problem.durations.copy()), []
     if run.warm_start is not None:
-        parts.append(_justified_schedules(run, run.backend.upload(run.warm_start + run.project._ticks)[None]))
+        parts.append(_justified_schedules(run, run.backend.upload(run.warm_start + run.problem.durations)[None]))
 
     chosen = _rule_vectors(run, size, epoch.expected_schedules)
     for piece in run.pieces(len(chosen), tasks):
@@ -64,7 +64,7 @@ def start(run: Run, epoch: Epoch) -> tuple[Population, float]:
 
 
 def offspring(run: Run, parents: Population, count: int) -> Population:
-    tasks, random, parts = run.project.num_tasks, run.random, []
+    tasks, random, parts = run.problem.num_tasks, run.random, []
     for piece in run.pieces(count, tasks):
         brood = piece.stop - piece.start
         mother, father = random.distinct_pairs(len(parents.cost), brood)
@@ -81,7 +81,7 @@ def offspring(run: Run, parents: Population, count: int) -> Population:
 def survivors(run: Run, parents: Population, children: Population, size: int, radius: int) -> Population:
     """The best of those with no better one within the radius, and then the best of the others."""
     # In a small project the optimum is a needle, and good parents are worth keeping for longer.
-    ageing = AGEING * _mean_duration(run) * min(1.0, run.project.num_tasks / TUNED_TASKS) ** 1.5
+    ageing = AGEING * _mean_duration(run) * min(1.0, run.problem.num_tasks / TUNED_TASKS) ** 1.5
     union = _joined(run, [children, parents._replace(cost=parents.cost + ageing)])
     ranking = run.xp.argsort(union.cost, kind="stable")
     crowded = run.find_crowded(union.sketches.take(ranking, axis=0), radius)
@@ -92,7 +92,7 @@ def survivors(run: Run, parents: Population, children: Population, size: int, ra
 def _rule_vectors(run: Run, size: int, schedules: float) -> Individuals:
     """Up to `size` vectors from a generation of GA1. More generations leave them too alike to start from."""
     # A1 takes about 1 + N/100 times as long as the serial decoder, so large projects get few rule vectors.
-    affordable = max(2, int(SEEDING_SHARE * schedules / (1 + run.project.num_tasks / 100)))
+    affordable = max(2, int(SEEDING_SHARE * schedules / (1 + run.problem.num_tasks / 100)))
     count = min(affordable, max(size, RULE_VECTORS))
     if count < run.a1_decoder.rule_count:
         homogeneous(run, vectors := run.new_individuals(count))
@@ -119,4 +119,4 @@ def _joined(run: Run, parts: list[Population]) -> Population:
 
 
 def _mean_duration(run: Run) -> float:
-    return int(run.project._ticks.sum()) / run.project.num_tasks
+    return run.problem.horizon / run.problem.num_tasks

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gpu_rcpsp.kernels.dialect import Array
+from gpu_rcpsp.kernels.routines.dialect import Array
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """GA1's three mutations. Each changes its individuals in place, makespans included."""
 
-from gpu_rcpsp.a1_decoder import Neighbours, Sites
-from gpu_rcpsp.kernels import a1, shortcuts
-from gpu_rcpsp.kernels.dialect import NEVER, Array
+from gpu_rcpsp.engine.a1_decoder import Neighbours, Sites
+from gpu_rcpsp.kernels.routines import a1, shortcuts
+from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
 from gpu_rcpsp.search.individuals import Individuals
 from gpu_rcpsp.search.run import Run
 
@@ -16,7 +16,7 @@ def soft(run: Run, mutants: Individuals) -> None:
 def medium(run: Run, mutants: Individuals) -> None:
     """Try every rule at one random gene. The gene's own rule wins a tie, and then the lowest number."""
     xp, rules = run.xp, run.a1_decoder.rule_count
-    for piece in run.pieces(len(mutants), max(rules, run.project.num_tasks)):
+    for piece in run.pieces(len(mutants), max(rules, run.problem.num_tasks)):
         part = mutants[piece]
         rows = xp.arange(len(part))
         sites = _sites(run, part, rows, run.random.below(run.a1_decoder.length, len(part)))
@@ -35,7 +35,7 @@ def hard(run: Run, mutants: Individuals) -> None:
     xp, length, rules = run.xp, run.a1_decoder.length, run.a1_decoder.rule_count
     if length == 1:
         return
-    for piece in run.pieces(len(mutants), max(length, rules) * run.project.num_tasks):
+    for piece in run.pieces(len(mutants), max(length, rules) * run.problem.num_tasks):
         part = mutants[piece]
         every_site = xp.arange(len(part) * length)
         sites = _sites(run, part, every_site // length, every_site % length)

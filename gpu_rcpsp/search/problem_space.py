@@ -7,10 +7,10 @@ and two-point crossover.
 
 import numpy as np
 
-from gpu_rcpsp.kernels.dialect import Array
+from gpu_rcpsp.engine.serial_decoder import ONE_PASS
+from gpu_rcpsp.kernels.routines.dialect import Array
 from gpu_rcpsp.search.roulette import Roulette
 from gpu_rcpsp.search.run import Run
-from gpu_rcpsp.serial_decoder import ONE_PASS
 
 POPULATION = 100
 UNPERTURBED = 32
@@ -22,9 +22,9 @@ _SORTING_COST = 16
 
 
 def search(run: Run) -> None:
-    xp, size, tasks = run.xp, run.settings.population or POPULATION, run.project.num_tasks
+    xp, size, tasks = run.xp, run.settings.population or POPULATION, run.problem.num_tasks
     run.hold_back_final_pass()
-    ticks = run.backend.upload(run.project._ticks.copy())
+    ticks = run.backend.upload(run.problem.durations.copy())
     genes, makespans = xp.empty((size, tasks), dtype=np.uint8), xp.empty(size, dtype=np.int64)
     for piece in run.pieces(size, _SORTING_COST * tasks):
         genes[piece] = run.random.small(LEVELS, genes[piece].size).reshape(-1, tasks)
@@ -44,7 +44,7 @@ def search(run: Run) -> None:
 
 
 def _offspring(run: Run, genes: Array, roulette: Roulette, count: int) -> Array:
-    xp, tasks = run.xp, run.project.num_tasks
+    xp, tasks = run.xp, run.problem.num_tasks
     mothers, fathers = (genes[roulette.winners(roulette.spin(run.random, count))] for _ in range(2))
     one, other = run.random.distinct_pairs(tasks + 1, count)
     between = (xp.arange(tasks) < one[:, None]) ^ (xp.arange(tasks) < other[:, None])

@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from gpu_rcpsp.kernels.backend import Backend
-from gpu_rcpsp.kernels.dialect import Array
-from gpu_rcpsp.randomness import Randomness
+from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.model.randomness import Randomness
 
 BEST_WEIGHT = 2**26
 _HALF_BITS = 22

@@ -10,19 +10,19 @@ from functools import cached_property
 
 import numpy as np
 
-from gpu_rcpsp.a1_decoder import A1Decoder, Neighbours, Sites
-from gpu_rcpsp.bounds import lower_bound
-from gpu_rcpsp.kernels import a1, breeding, serial
+from gpu_rcpsp.engine.a1_decoder import A1Decoder, Neighbours, Sites
+from gpu_rcpsp.engine.serial_decoder import Passes, Scheduled, SerialDecoder
 from gpu_rcpsp.kernels.backend import Backend, no_deadline
-from gpu_rcpsp.kernels.dialect import NEVER, Array
-from gpu_rcpsp.network import Integers
-from gpu_rcpsp.project import Project
-from gpu_rcpsp.randomness import Randomness
-from gpu_rcpsp.result import Progress
+from gpu_rcpsp.kernels.routines import a1, breeding, serial
+from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
+from gpu_rcpsp.model.bounds import lower_bound
+from gpu_rcpsp.model.problem import Problem
+from gpu_rcpsp.model.quantities import Integers
+from gpu_rcpsp.model.randomness import Randomness
+from gpu_rcpsp.model.result import Progress
 from gpu_rcpsp.search.budget import Budget, Stop
 from gpu_rcpsp.search.individuals import Individuals
-from gpu_rcpsp.serial_decoder import Passes, Scheduled, SerialDecoder
-from gpu_rcpsp.settings import Settings
+from gpu_rcpsp.search.settings import Settings
 
 Callback = Callable[[Progress], object]
 
@@ -44,11 +44,11 @@ class Best:
 
 
 class Run:
-    def __init__(self, project: Project, settings: Settings, backend: Backend, callback: Callback | None) -> None:
-        self.budget = Budget(settings, project.num_tasks, backend)
-        self.project, self.settings, self.backend, self.xp = project, settings, backend, backend.xp
+    def __init__(self, problem: Problem, settings: Settings, backend: Backend, callback: Callback | None) -> None:
+        self.budget = Budget(settings, problem.num_tasks, backend)
+        self.problem, self.settings, self.backend, self.xp = problem, settings, backend, backend.xp
         self.random = Randomness(self.xp, settings.seed, settings.method)
-        self.lower_bound = lower_bound(project)
+        self.lower_bound = lower_bound(problem)
         self.best = Best()
         self.warm_start: Integers | None = None
         self._callback = callback
@@ -56,15 +56,15 @@ class Run:
     @cached_property
     def a1_decoder(self) -> A1Decoder:
         # The hybrid search takes only its start schedules from A1.
-        return A1Decoder(self.project, self.backend, self.settings, light_use=self.settings.method == "hybrid")
+        return A1Decoder(self.problem, self.backend, self.settings.rules, light_use=self.settings.method == "hybrid")
 
     @cached_property
     def serial_decoder(self) -> SerialDecoder:
-        return SerialDecoder(self.project, self.backend)
+        return SerialDecoder(self.problem, self.backend)
 
     def start_from(self, start_times: Integers) -> None:
         self.warm_start = start_times
-        self._improve(Best(int((start_times + self.project._ticks).max()), start_times=start_times))
+        self._improve(Best(self.problem.makespan(start_times), start_times=start_times))
 
     def hold_back_final_pass(self) -> None:
         """For a search with the serial decoder, whose best list gets a last forward pass.
@@ -140,7 +140,7 @@ class Run:
 
     def _schedule(self, lists: Array, direction: Array, passes: Passes) -> Scheduled:
         made = self.serial_decoder.schedule(lists, direction, passes, serial.TRAITS, self._seconds_left)
-        forward_lists = made.own_lists[:, : self.project.num_tasks]
+        forward_lists = made.own_lists[:, : self.problem.num_tasks]
         self._account(made.makespans, int(made.passes.sum()), lambda row: Best(activity_list=forward_lists[row].copy()))
         self._whole(made.makespans, len(lists))
         return made
@@ -172,7 +172,7 @@ class Run:
             budget.generations,
             budget.schedules,
             budget.seconds,
-            self.project._in_units(makespan),
+            self.problem.scale.in_units(makespan),
             budget.fraction,
         )
 
@@ -181,4 +181,4 @@ class Run:
         rebuilding = self.a1_decoder.launch_seconds if self.best.genes is not None else 0.0
         if self.best.activity_list is not None:
             rebuilding = self.serial_decoder.launch_seconds / 2
-        return self.budget.seconds_left() - rebuilding - _CHECK_SECONDS_PER_TASK * self.project.num_tasks
+        return self.budget.seconds_left() - rebuilding - _CHECK_SECONDS_PER_TASK * self.problem.num_tasks

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gpu_rcpsp.kernels.dialect import Array
+from gpu_rcpsp.kernels.routines.dialect import Array
 from gpu_rcpsp.search.individuals import Individuals
 from gpu_rcpsp.search.run import Run
 

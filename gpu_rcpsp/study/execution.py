@@ -9,11 +9,11 @@ from typing import Any
 
 import numba
 
-from gpu_rcpsp.backends import gpu_count, simulating
+from gpu_rcpsp.engine.backends import gpu_count, simulating
 from gpu_rcpsp.errors import BackendError, InputError
-from gpu_rcpsp.result import Result
-from gpu_rcpsp.settings import Settings
-from gpu_rcpsp.solver import search
+from gpu_rcpsp.model.result import Result
+from gpu_rcpsp.search.settings import Settings
+from gpu_rcpsp.search.solver import search
 from gpu_rcpsp.study.plan import Trial
 
 log = logging.getLogger(__name__)

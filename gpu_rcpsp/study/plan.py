@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gpu_rcpsp.errors import InputError
-from gpu_rcpsp.project import Project
-from gpu_rcpsp.settings import Settings
+from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.search.settings import Settings
 
 _SUFFIXES = {".sm", ".rcp", ".dzn", ".json", ".csv", ".tsv", ".txt", ".mm", ".sch"}
 Key = tuple[str, str, str, str]

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import BinaryIO, Self
 
 from gpu_rcpsp.errors import InputError, located
-from gpu_rcpsp.formats import sheet
 from gpu_rcpsp.formats.output import check_writable
-from gpu_rcpsp.labels import printable
-from gpu_rcpsp.result import Result
+from gpu_rcpsp.formats.table import sheet
+from gpu_rcpsp.model.labels import printable
+from gpu_rcpsp.model.result import Result
 from gpu_rcpsp.study.plan import Key, Trial, comparable_settings, digest
 
 FORMAT = "1"

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from gpu_rcpsp.errors import InputError, NotAnInstanceError
 from gpu_rcpsp.formats.projects import read
-from gpu_rcpsp.project import Project
-from gpu_rcpsp.settings import Settings
+from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.study.execution import Outcome
 from gpu_rcpsp.study.kept_schedules import KeptSchedules
 from gpu_rcpsp.study.plan import Key, Trial, digest, set_name

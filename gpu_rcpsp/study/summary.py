@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from statistics import fmean
 
-from gpu_rcpsp.formats.known_bounds import KnownBounds
+from gpu_rcpsp.formats.benchmarks.known_bounds import KnownBounds
 from gpu_rcpsp.study.rows import Row
 
 log = logging.getLogger(__name__)

@@ -8,9 +8,9 @@ from types import SimpleNamespace
 from unittest import mock
 
 from gpu_rcpsp import doctor
-from gpu_rcpsp.kernels import cuda_device
-from gpu_rcpsp.kernels.cuda_backend import CudaBackend
-from gpu_rcpsp.kernels.cuda_kernels import cuda, kernel_source
+from gpu_rcpsp.kernels.cuda import device
+from gpu_rcpsp.kernels.cuda.backend import CudaBackend
+from gpu_rcpsp.kernels.cuda.kernels import cuda, kernel_source
 from support.stand_in_device import StandInDevice
 
 # Per multiprocessor: resident threads, and shared memory in KiB. Each has 65,536 registers.
@@ -34,10 +34,10 @@ class Compiled:
 
     def occupancy(self, architecture):
         threads, shared_kib = ARCHITECTURES[architecture]
-        block_registers = -(-self.registers // 8) * 8 * cuda_device.BLOCK_THREADS
+        block_registers = -(-self.registers // 8) * 8 * device.BLOCK_THREADS
         block_shared = self.shared_bytes + (1024 if architecture >= (8, 0) else 1)  # the driver's own share
-        blocks = min(threads // cuda_device.BLOCK_THREADS, 65_536 // block_registers, shared_kib * 1024 // block_shared)
-        return blocks * cuda_device.BLOCK_THREADS / threads
+        blocks = min(threads // device.BLOCK_THREADS, 65_536 // block_registers, shared_kib * 1024 // block_shared)
+        return blocks * device.BLOCK_THREADS / threads
 
 
 @cache
@@ -71,7 +71,7 @@ def compile_variant(routine, family, compact, signature):
     """By architecture, with the options of the launch code."""
     from cuda.core import Linker, LinkerOptions, ObjectCode
 
-    options = cuda_device.compile_options(routine, compact)
+    options = device.compile_options(routine, compact)
     with no_driver():
         kernel = cuda.jit(signature, **options)(kernel_source(routine, family, compact))
     library = next(iter(kernel.overloads.values())).library

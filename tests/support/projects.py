@@ -6,10 +6,10 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.cpu_fallback.backend import CpuBackend
-from gpu_rcpsp.features import features
+from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.rules.features import features
 from gpu_rcpsp.search.run import Run
-from gpu_rcpsp.settings import Settings
+from gpu_rcpsp.search.settings import Settings
 from support.reference import Reference
 
 ROOT = Path(__file__).parents[2]
@@ -36,7 +36,7 @@ def projects(tasks, resources=(0, 1, 3, 4), longest=(1, 9, 40), largest=(0, 1, 7
 
 
 def reference_of(project, seed=0):
-    return Reference(project, features(project, seed, CpuBackend()).random.numerators.tolist())
+    return Reference(project, features(problem_of(project), seed).random.numerators.tolist())
 
 
 def random_order(project, seed):
@@ -52,7 +52,7 @@ def random_order(project, seed):
 
 def endless_run(project, backend, **settings):
     """A run that no limit and no lower bound stops."""
-    run = Run(project, Settings(**{"method": "ga1", "generations": 10**9} | settings), backend, None)
+    run = Run(problem_of(project), Settings(**{"method": "ga1", "generations": 10**9} | settings), backend, None)
     run.lower_bound = -1
     return run
 

@@ -4,8 +4,8 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from gpu_rcpsp.kernels import a1_tables, serial_tables
-from gpu_rcpsp.kernels.cuda_device import Device, argument_type
+from gpu_rcpsp.kernels.cuda.device import Device, argument_type
+from gpu_rcpsp.kernels.routines import a1_tables, serial_tables
 from support import strict_arrays
 
 

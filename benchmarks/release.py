@@ -1,0 +1,102 @@
+"""This checkout beside another installed version, run in turn through the public interface alone."""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from statistics import median
+
+from common import files_of, show_machine, show_table
+
+Rows = Iterator[Sequence[object]]
+
+SERVER = """
+import sys, time
+import numpy as np
+import gpu_rcpsp as gr
+
+def batches(project, count):
+    evaluator = gr.Evaluator(project, "cpu")
+    vectors = np.random.default_rng(0).integers(1, 101, (count, project.num_tasks), np.uint8)
+    lists = np.argsort(evaluator.start_times(vectors), axis=1, kind="stable")
+    return lambda: evaluator.makespans(vectors), lambda: evaluator.serial_makespans(lists)
+
+def seconds(work):
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+for line in sys.stdin:
+    exec(line)
+"""
+
+
+class Version:
+    """A Python process with one version of the package, which evaluates what it is asked."""
+
+    def __init__(self, python: Path) -> None:
+        self.python = python
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        self._process = subprocess.Popen([python, "-c", SERVER], cwd=tempfile.gettempdir(), text=True, **pipes)
+
+    def ask(self, expression: str, before: str = "pass") -> float:
+        print(f"{before}; print({expression}, flush=True)", file=self._process.stdin, flush=True)
+        return json.loads(self._process.stdout.readline())
+
+
+def decoding(old: Version, new: Version) -> Rows:
+    cases = {name: (f"gr.read({str(files_of(name)[15])!r})", 4_000) for name in ("j30", "j120-sample", "RG300")}
+    cases |= {f"{tasks:,} tasks": (f"gr.generate({tasks}, seed=1)", 400_000 // tasks) for tasks in (1_000, 4_000)}
+    for tasks in (120, 1_000):
+        cases[f"{tasks:,} tasks of up to 480"] = f"gr.generate({tasks}, seed=1, max_duration=480)", 500_000 // tasks
+    for name, (project, count) in cases.items():
+        row: list[object] = [name]
+        for version in (old, new):
+            version.ask("0", f"works = batches({project}, {count})")
+        for decoder in range(2):
+            pairs = [[version.ask(f"seconds(works[{decoder}])") for version in (old, new)] for _ in range(16)][1:]
+            row += [count / median(now for _, now in pairs) / 1000, median(then / now for then, now in pairs)]
+        yield row
+
+
+def starting(old: Version, new: Version) -> Rows:
+    def seconds(version: Version) -> float:
+        command = [version.python, "-m", "gpu_rcpsp", "solve", files_of("j30")[0], "--max-schedules", "1000"]
+        began = time.perf_counter()
+        subprocess.run(command, cwd=tempfile.gettempdir(), capture_output=True, check=True)
+        return time.perf_counter() - began
+
+    pairs = [(seconds(old), seconds(new)) for _ in range(8)][1:]
+    yield (
+        "a j30 solve from the cache",
+        *map(median, zip(*pairs, strict=True)),
+        median(now / then for then, now in pairs),
+    )
+
+
+def main() -> None:
+    tables = {
+        "decoding": (
+            "Through Evaluator: thousand schedules per second, and times the other version's",
+            ("project", "A1", "times", "serial", "times"),
+            decoding,
+        ),
+        "starting": ("Seconds of a whole process", ("run", "other", "this", "ratio"), starting),
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("python", type=Path, help="the interpreter of an environment that has the other version")
+    parser.add_argument("--only", nargs="+", choices=list(tables), default=list(tables))
+    arguments = parser.parse_args()
+    versions = Version(arguments.python.absolute()), Version(Path(sys.executable))
+    show_machine()
+    for name in arguments.only:
+        title, header, rows = tables[name]
+        show_table(title, header, rows(*versions))
+
+
+if __name__ == "__main__":
+    main()

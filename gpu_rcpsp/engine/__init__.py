@@ -1,0 +1,1 @@
+"""Decodes populations of one problem on one back end."""

@@ -1,0 +1,121 @@
+"""Chooses a back end. Nothing here touches a GPU until it is called."""
+
+import ctypes
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.util import find_spec
+
+from gpu_rcpsp.cpu_fallback.backend import CpuBackend
+from gpu_rcpsp.errors import BackendError, require_choice
+from gpu_rcpsp.kernels.backend import Backend, UnavailableError
+from gpu_rcpsp.model.quantities import whole
+
+log = logging.getLogger(__name__)
+
+BACKENDS = ("auto", "cpu", "cuda")
+INSTALL_HINT = "install gpu-rcpsp with the extra [cuda13], or [cuda12] for drivers before 580"
+WATCHDOG_TASKS = 1_000
+"""A launch cannot be shorter than the work on one individual, which past this size may trip a watchdog."""
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """What the user has asked to run on."""
+
+    backend: str = "auto"
+    device: int | None = None
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        require_choice(self.backend, "backend", BACKENDS)
+        for name, low, high in (("device", 0, None), ("threads", 1, 1024)):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, whole(getattr(self, name), name, low, high))
+
+
+def open_backend(hardware: Hardware, tasks: int = 0) -> Backend:
+    backend: Backend
+    if hardware.backend == "cpu":
+        backend, reason = CpuBackend(hardware.threads), "as asked"
+    elif hardware.backend == "cuda":
+        backend, reason = _open_cuda(hardware.device, tasks, insist=True), "as asked"
+    else:
+        try:
+            if simulating():
+                raise BackendError("NUMBA_ENABLE_CUDASIM is set, and auto never picks the simulator")
+            backend, reason = _open_cuda(hardware.device, tasks, insist=False), "it is a working GPU"
+        except BackendError as error:
+            backend, reason = CpuBackend(hardware.threads), str(error)
+    log.info("Back end: %s (%s).", backend.description, reason)
+    return backend
+
+
+@contextmanager
+def using(backend: Backend) -> Iterator[None]:
+    """Make the back end's device current, and report its failures as ours."""
+    try:
+        with backend.active():
+            yield
+    except UnavailableError as error:
+        raise BackendError(str(error)) from error
+
+
+def simulating() -> bool:
+    return os.environ.get("NUMBA_ENABLE_CUDASIM", "0").strip() not in ("", "0")
+
+
+def gpu_count() -> int:
+    """Asks the driver alone, which is quick and creates no context."""
+    try:
+        return _driver_device_count()
+    except BackendError:
+        return 0
+
+
+def _open_cuda(number: int | None, tasks: int, insist: bool) -> Backend:
+    if not simulating():
+        missing = [name for name in ("numba_cuda", "cupy") if find_spec(name) is None]
+        try:
+            _driver_device_count()
+        except BackendError as error:
+            raise BackendError(f"{error}; also {INSTALL_HINT}" if missing else str(error)) from None
+        if missing:
+            raise BackendError(f"{' and '.join(missing)} not found: {INSTALL_HINT}")
+    try:
+        from gpu_rcpsp.kernels.cuda.backend import CudaBackend
+        from gpu_rcpsp.kernels.cuda.device import Gpu, Simulator
+
+        if simulating():
+            if number:
+                raise UnavailableError(f"there is no device {number}: the simulator has only device 0")
+            return CudaBackend(Simulator())
+        gpu = Gpu(number)
+        if gpu.has_watchdog and tasks > WATCHDOG_TASKS:
+            risk = f"the GPU drives a display, whose watchdog {tasks:,} tasks could trip"
+            if not insist:
+                raise UnavailableError(risk)
+            log.warning("Note: %s.", risk)
+        gpu.check()
+    except UnavailableError as error:
+        raise BackendError(str(error)) from error
+    except Exception as error:  # the CUDA libraries fail in ways of their own
+        raise BackendError(f"CUDA does not work ({type(error).__name__}: {error}); {INSTALL_HINT}") from error
+    return CudaBackend(gpu)
+
+
+def _driver_device_count() -> int:
+    try:
+        driver = ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        raise BackendError("no NVIDIA driver found: CUDA needs an NVIDIA GPU and its driver") from None
+    count = ctypes.c_int(0)
+    status = driver.cuInit(0) or driver.cuDeviceGetCount(ctypes.byref(count))
+    if status or not count.value:
+        raise BackendError(
+            f"the NVIDIA driver sees no GPU (status {status}): check nvidia-smi and CUDA_VISIBLE_DEVICES"
+        )
+    return count.value

@@ -1,0 +1,74 @@
+"""Turns a project into the tables that the kernels read."""
+
+import numpy as np
+
+from gpu_rcpsp.kernels.routines import a1_tables, serial_tables
+from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.model.problem import Problem
+from gpu_rcpsp.model.quantities import Integers
+from gpu_rcpsp.rules.rule_set import RuleSet
+
+
+def for_a1(problem: Problem, rules: RuleSet) -> a1_tables.Tables:
+    network, tasks = problem.network, problem.num_tasks
+    file_index = np.argsort(network.latest_start, kind="stable")
+    number = np.argsort(file_index)
+    offsets, successors = _adjacency(number[network.arc_from], number[network.arc_to], tasks)
+    demand, capacity = _resources(problem)
+    demand = demand[file_index]
+
+    level_shift = np.array([int(most // a1_tables.LEVELS).bit_length() for most in demand.max(axis=0)])
+    levels, words = np.arange(a1_tables.LEVELS, dtype=np.uint8)[:, None], (tasks + 63) // 64
+    needs = (demand >> level_shift).astype(np.uint8)
+    fitting = np.stack([a1_tables.bit_sets(column <= levels, words) for column in needs.T])
+
+    return a1_tables.Tables(
+        duration=problem.durations[file_index],
+        latest_start=network.latest_start[file_index],
+        earliest_finish=(network.earliest_start + problem.durations)[file_index],
+        file_index=file_index.astype(np.uint32),
+        predecessor_count=np.bincount(number[network.arc_to], minlength=tasks).astype(np.uint32),
+        successor_offset=offsets,
+        successors=successors,
+        demand=demand,
+        capacity=capacity,
+        fitting=fitting,
+        level_shift=level_shift.astype(np.uint8),
+        coarse=bool(level_shift.any()),
+        rank=rules.ranks(problem, number),
+        rule_count=len(rules),
+        window=min(rules.window, tasks),
+    )
+
+
+def for_serial(problem: Problem) -> serial_tables.Tables:
+    network, tasks = problem.network, problem.num_tasks
+    forward = _adjacency(network.arc_to, network.arc_from, tasks)
+    backward = _adjacency(network.arc_from, network.arc_to, tasks)
+    demand, capacity, guard = serial_tables.pack(*_resources(problem))
+    return serial_tables.Tables(
+        duration=problem.durations.copy(),
+        arc_offset=np.stack([forward[0], backward[0]]),
+        arcs=np.stack([forward[1], backward[1]]),
+        demand=demand,
+        capacity=capacity,
+        guard=guard,
+        horizon=problem.horizon,
+    )
+
+
+def _resources(problem: Problem) -> tuple[Array, Array]:
+    """Demands and capacities of the resources that can run short, in their largest common unit."""
+    scarce = problem.demands.sum(axis=0) > problem.capacities
+    if not scarce.any():
+        return np.zeros((problem.num_tasks, 1), np.int64), np.zeros(1, np.int64)
+    demand = np.ascontiguousarray(problem.demands[:, scarce])
+    unit = np.gcd.reduce(demand, axis=0)
+    return demand // unit, problem.capacities[scarce] // unit
+
+
+def _adjacency(origins: Integers, targets: Integers, tasks: int) -> tuple[Array, Array]:
+    """Offsets by origin into the targets, which get one spare entry so that they are never empty."""
+    order = np.argsort(origins, kind="stable")
+    offsets = np.searchsorted(origins[order], np.arange(tasks + 1))
+    return offsets.astype(np.uint32), np.append(targets[order], 0).astype(np.uint32)

@@ -1,0 +1,37 @@
+"""The largest inputs that are accepted. Readers check a header's claims here before they allocate."""
+
+from gpu_rcpsp.errors import InputError
+
+FILE_BYTES = 256 * 2**20
+TASKS = 60_000
+"""Activity lists hold 16-bit task numbers."""
+RESOURCES = 1_000
+DEMANDS = 20_000_000
+"""Tasks times resources."""
+ARCS = 5_000_000
+HORIZON = 10**13
+"""The summed durations, counted in their last decimal place. Tasks times horizon then fits 63 bits."""
+DECIMALS = 6
+CAPACITY = 10**12
+POPULATION = 20_000_000
+GENES = 2**32
+"""Population times tasks."""
+UNITS = 10_000_000
+"""The summed demands, where resource units are assigned."""
+SEEDS = 100_000
+RULES = 10_000
+RANKS = 200_000_000
+"""Tasks times rules."""
+
+
+def check(what: str, amount: int, limit: int) -> None:
+    """Refuse an `amount` above its `limit`; `what` completes "the limit on ..."."""
+    if amount > limit:
+        shown = f"{amount:,}" if amount < 10**30 else "more than 10^30"
+        raise InputError(f"the limit on {what} is {limit:,}, and this has {shown}")
+
+
+def check_size(tasks: int, resources: int) -> None:
+    check("tasks", tasks, TASKS)
+    check("resources", resources, RESOURCES)
+    check("tasks times resources", tasks * resources, DEMANDS)

@@ -1,0 +1,1 @@
+"""What runs per individual, written once for both back ends."""

@@ -1,0 +1,51 @@
+"""Which task of Z a rule values highest."""
+
+from gpu_rcpsp.kernels.routines.a1_tables import Tables
+from gpu_rcpsp.kernels.routines.dialect import NEVER, TASK_BITS, TASK_MASK, Array, narrow, shared, small, wide
+
+RSM = 99
+RSM2 = 100
+
+
+@shared
+def choose(tables: Tables, candidates: Array, count: int, rule: int) -> int:
+    if rule == RSM or rule == RSM2:  # noqa: SIM109
+        return choose_by_delay(tables, candidates, count, rule)
+    best = NEVER
+    for index in range(narrow(count)):
+        task = wide(candidates[index])
+        best = min(best, wide(tables.rank[rule, task]) << TASK_BITS | task)
+    return best & TASK_MASK
+
+
+@shared
+def choose_by_delay(tables: Tables, candidates: Array, count: int, rule: int) -> int:
+    """Rules 99 and 100, in about |Z| steps. Z is sorted by latest start."""
+    best = wide(candidates[0])
+    least = NEVER
+    # The first `overtaken` candidates have latest starts that sum to `overtaken_sum`.
+    overtaken = overtaken_sum = 0
+    for index in range(narrow(count if count > 1 else 0)):
+        task = wide(candidates[index])
+        finish = tables.earliest_finish[task]
+        # To win, the delay must be below this; an equal one wins only from earlier in the file.
+        to_beat = least + (tables.file_index[task] < tables.file_index[best])
+        if rule == RSM:
+            laxest_other = candidates[count - 2 if index == count - 1 else count - 1]
+            excess = max(0, finish - tables.latest_start[laxest_other]) - to_beat
+        else:
+            # Summing `finish - latest start` over any prefix of Z gives at most the true sum, and gives it
+            # exactly for the prefix of positive terms. So walk there, but only while the task can still win.
+            own_term = max(0, finish - tables.latest_start[task])
+            excess = overtaken * finish - overtaken_sum - own_term - to_beat
+            while excess < 0 and overtaken < count and tables.latest_start[candidates[overtaken]] < finish:
+                latest_start = tables.latest_start[candidates[overtaken]]
+                overtaken, overtaken_sum = small(overtaken + 1), overtaken_sum + latest_start
+                excess += finish - latest_start
+            while excess < 0 and overtaken > 0 and tables.latest_start[candidates[overtaken - 1]] > finish:
+                latest_start = tables.latest_start[candidates[overtaken - 1]]
+                overtaken, overtaken_sum = small(overtaken - 1), overtaken_sum - latest_start
+                excess += latest_start - finish
+        if excess < 0:
+            best, least = small(task), to_beat + excess
+    return best

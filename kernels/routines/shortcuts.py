@@ -1,0 +1,90 @@
+"""Finds the neighbours of a rule vector that provably repeat a schedule, so that they are not decoded."""
+
+from typing import NamedTuple
+
+from gpu_rcpsp.kernels.routines.a1_steps import first_at_same_time, next_decision, replay, reset, start
+from gpu_rcpsp.kernels.routines.a1_tables import State, Tables
+from gpu_rcpsp.kernels.routines.choice import choose
+from gpu_rcpsp.kernels.routines.dialect import TASK_MASK, Array, shared, wide
+
+UNCHANGED = 0
+# What to do about a swap: leave it to another entry of the plan, decode it, or take the row's own makespan.
+ELSEWHERE, DECODE, REPEAT = range(3)
+
+
+class Probing(NamedTuple):
+    """A batch for `probe`: an item is a site."""
+
+    logs: Array
+    site_row: Array
+    site_gene: Array
+    first_rule: Array
+    """(sites,) Column c of `outcomes` is about rule `first_rule + c`."""
+    outcomes: Array
+    """(sites, rules tried) Output: UNCHANGED, or else the lowest rule tried that starts the same task."""
+
+
+class SwapPlanning(NamedTuple):
+    """A batch for `plan_swaps`: an item is a gene of a row, from `first_site` on."""
+
+    genes: Array
+    outcomes: Array
+    """(vectors × genes, rules) Of every rule at every gene."""
+    first_site: int
+    plan: Array
+    """(items, genes) Output, by partner."""
+
+
+@shared
+def probe(tables: Tables, state: State, job: Probing, site: int) -> None:
+    """What each of some rules would do at one decision of a known schedule. For windows of 1."""
+    row, target = job.site_row[site], job.site_gene[site]
+    first = first_at_same_time(job.logs, row, target)
+    reset(tables, state)
+    now, running = replay(tables, state, job.logs, row, first)
+    count = taken = 0
+    for decision in range(first, target + 1):
+        count, now, running = next_decision(tables, state, now, running)
+        taken = job.logs[row, decision] & TASK_MASK
+        if decision < target:
+            running = start(tables, state, taken, now, running)
+
+    # If all of Z fits at once, all of it starts now whatever the order, and the same state follows.
+    contested = False
+    for resource in range(len(tables.capacity)):
+        wanted = 0
+        for index in range(count):
+            wanted += wide(tables.demand[state.candidates[index], resource])
+        contested |= wanted > state.free[resource]
+
+    for index in range(count):
+        state.seen[state.candidates[index]] = UNCHANGED
+    for column in range(job.outcomes.shape[1]):
+        rule = job.first_rule[site] + column
+        task = choose(tables, state.candidates, count, rule) if contested else taken
+        if task != taken and state.seen[task] == UNCHANGED:
+            state.seen[task] = rule
+        job.outcomes[site, column] = state.seen[task]
+
+
+@shared
+def plan_swaps(tables: Tables, state: State, job: SwapPlanning, item: int) -> None:
+    """Mark the swaps whose schedule first departs from the row's at this gene, one for each way it can."""
+    length = job.genes.shape[1]
+    site = job.first_site + item
+    row = site // length
+    gene = site - row * length
+    own_column = wide(job.genes[row, gene]) - 1
+    for rule in range(tables.rule_count + 1):
+        state.seen[rule] = 0
+    for partner in range(length):
+        here = job.outcomes[site, wide(job.genes[row, partner]) - 1]
+        same_there = job.outcomes[site - gene + partner, own_column] == UNCHANGED
+        action = ELSEWHERE
+        if partner > gene:
+            action = DECODE if here != UNCHANGED else REPEAT if same_there else ELSEWHERE
+        elif same_there and here != UNCHANGED and not state.seen[here]:
+            # Only this gene changes anything, so the first swap with an outcome stands for the others.
+            state.seen[here] = 1
+            action = DECODE
+        job.plan[item, partner] = action

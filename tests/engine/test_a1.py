@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import gpu_rcpsp as gr
+from gpu_rcpsp.cpu_fallback import a1_vector_tables
+from gpu_rcpsp.cpu_fallback.backend import CpuBackend
+from gpu_rcpsp.engine.a1_decoder import A1Decoder
+from gpu_rcpsp.kernels.routines import a1
+from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.rules.rule_set import RuleSet
+from support.projects import awkward, projects, reference_of
+
+
+def decoded(project, backend, vectors, window=1):
+    decoder = A1Decoder(problem_of(project), backend, RuleSet(window=window))
+    genes = decoder.new_vectors(len(vectors))
+    genes[...] = backend.upload(np.asarray(vectors))
+    return [
+        problem_of(project).scale.in_units(backend.download(array)).tolist()
+        for array in decoder.decode(genes, a1.START_TIMES)
+    ]
+
+
+def assert_equal_to_reference(project, backend, vectors):
+    reference = reference_of(project)
+    expected = [reference.a1(vector) for vector in np.asarray(vectors).tolist()]
+    assert decoded(project, backend, vectors) == [
+        [reference.makespan(starts) for starts in expected],
+        expected,
+    ]
+
+
+def mixed_vectors(project, count):
+    """Random ones, and the two rules that are worked out at the decision."""
+    vectors = np.random.default_rng(0).integers(1, 101, (count + 2, project.num_tasks))
+    vectors[:2] = [[99], [100]]
+    return vectors
+
+
+@pytest.mark.parametrize("name", ["j30/j3013_1.sm", "patterson/pat1.rcp", "dzn/pack001.dzn"])
+def test_every_rule_on_real_files(data, backend, name):
+    project = gr.read(data / name)
+    assert_equal_to_reference(project, backend, np.repeat(np.arange(1, 101)[:, None], project.num_tasks, axis=1))
+
+
+@pytest.mark.parametrize("name", ["j60/j6045_1.sm", "j120/j1201_1.sm", "j120/j12036_1.sm", "RG300/RG300_1.rcp"])
+def test_random_vectors_on_real_files(data, backend, name):
+    project = gr.read(data / name)
+    assert_equal_to_reference(project, backend, mixed_vectors(project, 2))
+
+
+@settings(max_examples=60)
+@given(project=projects([1, 2, 5, 20]))
+def test_small_projects(backend, project):
+    assert_equal_to_reference(project, backend, mixed_vectors(project, 6))
+
+
+@settings(max_examples=15)
+@given(project=projects([63, 64, 65, 127, 128, 129]))
+def test_sizes_around_a_word(backend, project):
+    assert_equal_to_reference(project, backend, mixed_vectors(project, 1))
+
+
+@settings(max_examples=40)
+@given(project=projects([12], [2, 9, 20], [300, 70_000, 10**11], [63, 64, 255, 256, 70_000, 10**11]))
+def test_wide_numbers_and_many_resources(backend, project):
+    if backend.name == "cpu" and a1_vector_tables.pack(A1Decoder(problem_of(project), backend, RuleSet()).tables):
+        # Each class of the vector path takes seconds to compile, and the next test has them.
+        backend = CpuBackend(vectorised=False)
+    assert_equal_to_reference(project, backend, mixed_vectors(project, 4))
+
+
+@pytest.mark.parametrize(
+    "project",
+    [
+        awkward(1, 60, resources=9, longest=10**9, largest=300),
+        awkward(2, 128, resources=0, density=0.1),
+        awkward(3, 256, density=30),
+        awkward(4, 512, largest=1, density=0.3),
+        awkward(5, 100, resources=16, largest=3),
+        awkward(6, 100, resources=4, largest=8_000),
+    ],
+    ids=["64-bit keys", "a long queue", "many predecessors", "512 tasks", "16 resources", "large demands"],
+)
+def test_the_vector_path_equals_the_shared_routine(project, monkeypatch):
+    monkeypatch.setattr(a1_vector_tables, "has_avx2", lambda: True)
+    assert a1_vector_tables.pack(A1Decoder(problem_of(project), CpuBackend(), RuleSet()).tables)
+    vectors = mixed_vectors(project, 150)
+    assert decoded(project, CpuBackend(2), vectors) == decoded(project, CpuBackend(1, vectorised=False), vectors)
+
+
+@pytest.mark.parametrize(
+    ("features", "tasks", "vectorised"), [("+avx,+avx2", 257, True), ("+avx,-avx2", 257, False), ("", 256, True)]
+)
+def test_the_largest_vector_class_needs_avx2(monkeypatch, features, tasks, vectorised):
+    tables = A1Decoder(problem_of(awkward(4, tasks)), CpuBackend(), RuleSet()).tables
+    monkeypatch.setattr("numba.config.CPU_FEATURES", features)
+    assert bool(a1_vector_tables.pack(tables)) == vectorised
+
+
+def test_more_tasks_than_one_summary_word_covers(backend):
+    # A chain with a spur on each link, on one machine. The spur has more slack, so LST runs the chain first.
+    links = 2_200
+    successors = [[link + 1, links + link] if link < links - 1 else [links + link] for link in range(links)]
+    project = gr.Project([1] * 2 * links, [[1]] * 2 * links, [1], successors + [[]] * links)
+    assert decoded(project, backend, [[94] * 2 * links]) == [[2 * links], [list(range(2 * links))]]
+
+
+@pytest.mark.parametrize("window", [2, 7, 40])
+def test_a_gene_governs_a_window_of_decisions(backend, window):
+    project = awkward(5, 20)
+    genes = np.random.default_rng(0).integers(1, 101, (40, -(-20 // window)))
+    assert decoded(project, backend, genes, window) == decoded(project, backend, genes.repeat(window, axis=1)[:, :20])
