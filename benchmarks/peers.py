@@ -11,7 +11,7 @@ import numpy as np
 
 import gpu_rcpsp as gr
 from gpu_rcpsp.kernels.routines import a1_tables
-from gpu_rcpsp.kernels.routines.choice import choose
+from gpu_rcpsp.kernels.routines.choice import RSM, choose_by_delay
 from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
 
 
@@ -85,7 +85,12 @@ def scanning_a1(tables: a1_tables.Tables, genes: Array) -> Array:
                     candidates[count] = task
                     count += 1
             if count:
-                task = choose(tables, candidates, count, np.int64(genes[row, decision]))
+                rule, task = np.int64(genes[row, decision]), np.int64(candidates[0])
+                if rule >= RSM:
+                    task = choose_by_delay(tables, candidates, count, rule)
+                for index in range(count if rule < RSM else 0):
+                    if tables.rank[rule, candidates[index]] < tables.rank[rule, task]:
+                        task = np.int64(candidates[index])
                 waiting[task], finish[task] = -1, now + tables.duration[task]
                 makespans[row] = max(makespans[row], finish[task])
                 for resource in range(len(free)):

@@ -15,7 +15,7 @@ import gpu_rcpsp as gr
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.doctor import throughput
 from gpu_rcpsp.engine.a1_decoder import A1Decoder
-from gpu_rcpsp.engine.serial_decoder import ONE_PASS, SerialDecoder
+from gpu_rcpsp.engine.serial_decoder import SerialDecoder
 from gpu_rcpsp.kernels.routines import a1, serial
 from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
 from gpu_rcpsp.model.project import problem_of
@@ -69,7 +69,7 @@ def paths() -> Rows:
             works = [
                 partial(work, genes) for work in (vector.decode, shared.decode, partial(scanning_a1, vector.tables))
             ]
-            works += [partial(decoder.schedule, lists, FORWARD, ONE_PASS, serial.NOTHING) for decoder in serials]
+            works += [partial(decoder.schedule, lists, FORWARD, serial.NOTHING) for decoder in serials]
             a1_vector, a1_shared, scan, serial_vector, serial_shared = interleaved_seconds(works, 5)
             ratios.append([a1_shared / a1_vector, scan / a1_vector, serial_shared / serial_vector])
         yield name, *map(geometric_mean, zip(*ratios, strict=True))

@@ -5,8 +5,17 @@ from typing import Any
 from gpu_rcpsp.cpu_fallback import simd
 from gpu_rcpsp.cpu_fallback.a1_vector_tables import KEY_BITS
 from gpu_rcpsp.cpu_fallback.lanes import LANES
-from gpu_rcpsp.kernels.routines.a1 import NO_EDIT, NOTHING, RULE_BITS, RULE_MASK, VECTOR, Decoding, edits, record
-from gpu_rcpsp.kernels.routines.a1_steps import first_at_same_time
+from gpu_rcpsp.kernels.routines.a1 import (
+    NO_EDIT,
+    NOTHING,
+    RULE_BITS,
+    RULE_MASK,
+    VECTOR,
+    Decoding,
+    edits,
+    first_at_same_time,
+    record,
+)
 from gpu_rcpsp.kernels.routines.a1_tables import Tables
 from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, TASK_MASK, Array, shared, wide
 
@@ -62,7 +71,7 @@ def _reset(packed: Record, origin: Record) -> None:
 
 @shared
 def _replay(general: Tables, packed: Record, origin: Record, job: Decoding, site: int) -> None:
-    """As `a1_steps.replay`."""
+    """As `a1.replayer`'s."""
     row = job.site_row[site]
     decisions = first_at_same_time(job.logs, row, job.site_gene[site] * general.window)
     now = job.logs[row, decisions] >> TASK_BITS

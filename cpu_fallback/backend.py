@@ -65,10 +65,13 @@ class _ThreadLauncher(Launcher):
         self._worker = worker(routine, lanes > 1)
         self._tables, self._model_state, self._lanes = tables, state, lanes
         self._per_thread = threading.local()
+        self._is_compiled = False
 
-    def _prepare(self, job: Any) -> None:
-        with announcing(self._worker.__name__):
-            self._work(job, np.zeros(1, np.int64), 0, 1, 1)
+    def _prepare(self, job: Any, count: int) -> None:
+        if not self._is_compiled:
+            with self._backend.compiling(), announcing(self._worker.__name__):
+                self._work(job, np.zeros(1, np.int64), 0, 1, 1)
+            self._is_compiled = True
 
     def _launch(self, job: Any, first: int, last: int) -> int:
         count = last - first

@@ -9,10 +9,10 @@ from typing import Any
 import numba
 from numba.core import codegen, event
 
-from gpu_rcpsp.cpu_fallback.references import by_reference
 from gpu_rcpsp.cpu_fallback.simd import fetch_and_add
 from gpu_rcpsp.kernels.caching import fingerprint, routine_name
 from gpu_rcpsp.kernels.routines.dialect import Array, Function
+from gpu_rcpsp.kernels.routines.references import by_reference
 
 log = logging.getLogger(__name__)
 

@@ -14,6 +14,7 @@ from gpu_rcpsp.cpu_fallback.compiler import has_avx2
 from gpu_rcpsp.cpu_fallback.records import aligned_records, record_type
 from gpu_rcpsp.kernels.routines import serial, serial_tables
 from gpu_rcpsp.kernels.routines.dialect import NO_BITS, Array, lowest_bit, shared, wide
+from gpu_rcpsp.kernels.routines.references import by_reference
 
 LANES = 4
 WINDOW = 64
@@ -31,19 +32,17 @@ class Tables(NamedTuple):
     duration: Array
     tasks: Array
     """(2, N) By direction, records of `_task_type`."""
+    arc_offset: Array
     arcs: Array
 
 
 class Team(NamedTuple):
-    """All but `spare` and `tally` have an entry per lane."""
+    """All but `tally` have an entry per lane."""
 
     order: Array
-    spare: Array
     finish: Array
     """(LANES, N + 1) The last entry stays 0, for the unused `near` arcs."""
     tally: Array
-    item: Array
-    direction: Array
     start: Array
     """Of the task being placed."""
     used: Array
@@ -54,7 +53,6 @@ class Member(NamedTuple):
     """One lane, as the shared steps see it."""
 
     order: Array
-    spare: Array
     finish: Array
     tally: Array
 
@@ -101,61 +99,50 @@ def pack(tables: serial_tables.Tables) -> tuple[Tables, Team] | None:
     ticks = (tables.horizon // WINDOW + 3 | 1) * WINDOW
     team = Team(
         order=np.zeros((LANES, count), np.uint16),
-        spare=np.zeros(count, np.uint16),
         finish=np.zeros((LANES, count + 1), np.uint32),
-        tally=np.zeros(ticks, np.uint16),
-        item=np.zeros(LANES, np.int64),
-        direction=np.zeros(LANES, np.uint32),
+        tally=np.zeros(max(ticks, count), np.uint16),
         start=np.zeros(LANES, np.uint32),
         used=np.zeros((LANES, resources, ticks), amount),
     )
-    return Tables(tables.duration, tasks, tables.arcs), team
+    return Tables(tables.duration, tasks, tables.arc_offset, tables.arcs), team
 
 
 @shared
 def schedule(tables: Tables, team: Team, job: serial.Scheduling, first: int, last: int) -> None:
-    """As `serial.schedule`, for a range of items. A lane that has finished takes the next one."""
-    busy = 0
-    while busy or first < last:
-        for lane in range(LANES):
-            if not busy >> lane & 1 and first < last:
-                serial.begin(_member(team, lane), job, first)
-                team.item[lane], first, busy = first, first + 1, busy | 1 << lane
-            if busy >> lane & 1:
-                team.direction[lane] = serial.direction_of(job, team.item[lane])
-        _place_all(tables, team, busy)
-        for lane in range(LANES):
-            if busy >> lane & 1:
-                makespan = _makespan(team.finish[lane])
-                _clear(team.used[lane], makespan)
-                if _end_pass(tables, _member(team, lane), job, team.item[lane], makespan, makespan + 1):
-                    busy ^= 1 << lane
+    """As `serial.schedule`, for a range of items."""
+    for leader in range(first, last, LANES):
+        busy = min(LANES, last - leader)
+        for lane in range(busy):
+            serial.fetch_list(tables, by_reference(_member(team, lane)), job, leader + lane)
+        _place_all(tables, team, job.direction, busy)
+        for lane in range(busy):
+            makespan = _makespan(team.finish[lane])
+            _clear(team.used[lane], makespan)
+            _record(tables, by_reference(_member(team, lane)), job, leader + lane, makespan)
 
 
 @shared
 def _member(team: Team, lane: int) -> Member:
-    return Member(team.order[lane], team.spare, team.finish[lane], team.tally)
+    return Member(team.order[lane], team.finish[lane], team.tally)
 
 
 @shared
-def _place_all(tables: Tables, team: Team, busy: int) -> None:
+def _place_all(tables: Tables, team: Team, direction: int, busy: int) -> None:
     """All lanes search before any books: a load waits for every earlier store whose address is still unknown."""
+    tasks = tables.tasks[direction]
     for position in range(team.order.shape[1]):
-        for lane in range(LANES):
-            if busy >> lane & 1:
-                direction, finishes = team.direction[lane], team.finish[lane]
-                task = tables.tasks[direction, team.order[lane, position]]
-                earliest = _latest_near(task, finishes)
-                for arc in range(task.far_count):
-                    earliest = max(earliest, wide(finishes[tables.arcs[direction, task.first_far + arc]]))
-                team.start[lane] = _first_free_run(task, team.used[lane], earliest)
-        for lane in range(LANES):
-            if busy >> lane & 1:
-                number, start, used = team.order[lane, position], team.start[lane], team.used[lane]
-                task = tables.tasks[team.direction[lane], number]
-                team.finish[lane, number] = start + task.duration
-                for resource in range(len(task.room)):
-                    simd.add_into(used, resource * used.shape[1] + start, simd.row(task.booking, resource))
+        for lane in range(busy):
+            task = tasks[team.order[lane, position]]
+            earliest = _latest_near(task, team.finish[lane])
+            for arc in range(task.far_count):
+                earliest = max(earliest, wide(team.finish[lane, tables.arcs[direction, task.first_far + arc]]))
+            team.start[lane] = _first_free_run(task, team.used[lane], earliest)
+        for lane in range(busy):
+            number, start, used = team.order[lane, position], team.start[lane], team.used[lane]
+            task = tasks[number]
+            team.finish[lane, number] = start + task.duration
+            for resource in range(len(task.room)):
+                simd.add_into(used, resource * used.shape[1] + start, simd.row(task.booking, resource))
 
 
 @shared
@@ -198,8 +185,13 @@ def _first_free_run(task: Any, used: Array, start: int) -> int:
 
 
 @shared
-def _sort_key(tables: Tables, state: Member, task: int, by_finish: bool) -> Any:
-    return unsigned(state.finish[task] - (not by_finish) * tables.duration[task])
+def _finish_time(state: Member, task: int) -> int:
+    return wide(state.finish[task])
 
 
-_end_pass = serial.pass_ender(_sort_key)
+@shared
+def _key_count(state: Member, makespan: int) -> int:
+    return makespan + 1
+
+
+_record = serial.recorder(_finish_time, _key_count, _finish_time)

@@ -11,9 +11,10 @@ import numpy as np
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.engine.a1_decoder import A1Decoder
 from gpu_rcpsp.engine.backends import using
-from gpu_rcpsp.engine.serial_decoder import ONE_PASS, SerialDecoder
+from gpu_rcpsp.engine.serial_decoder import SerialDecoder
 from gpu_rcpsp.kernels.backend import Backend
 from gpu_rcpsp.kernels.routines import a1, serial
+from gpu_rcpsp.kernels.routines.dialect import Array
 from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, FORWARD
 from gpu_rcpsp.model.generator import generate
 from gpu_rcpsp.model.project import Project, problem_of
@@ -46,13 +47,26 @@ def versions() -> list[tuple[str, str]]:
     return found
 
 
+def variants(backend: Backend) -> dict[str, Backend]:
+    """A CUDA back end, once for each kind of kernel that its device has."""
+    from gpu_rcpsp.kernels.cuda.backend import CudaBackend
+
+    assert isinstance(backend, CudaBackend)
+    kinds = {"thread": False, "warp": True} if backend.device.has_warps else {"thread": False}
+    return {kind: CudaBackend(backend.device, warps) for kind, warps in kinds.items()}
+
+
 def comparisons(backend: Backend) -> Iterator[tuple[str, str | None]]:
-    """The name of each check, and what went wrong or None. Together they run every kernel variant."""
-    for name, check in _checks(small=backend.name == "cuda-simulated"):
-        try:
-            yield name, None if check(backend) == check(CpuBackend()) else "differs from the CPU"
-        except Exception as error:  # a device can fail in any way, and the report has to go on
-            yield name, f"{type(error).__name__}: {error}"
+    """The name of each check, and what went wrong or None. Together they run every kernel."""
+    kinds = variants(backend)
+    for name, check in checks(tiny="warp" not in kinds):
+        expected = check(CpuBackend())
+        for kind, variant in kinds.items():
+            try:
+                fault = None if check(variant) == expected else "differs from the CPU"
+            except Exception as error:  # a device can fail in any way, and the report has to go on
+                fault = f"{type(error).__name__}: {error}"
+            yield f"{name}, by {kind}", fault
 
 
 def throughput(project: Project, backend: Backend, population: int, repeats: int = 3) -> tuple[float, float]:
@@ -66,36 +80,46 @@ def throughput(project: Project, backend: Backend, population: int, repeats: int
             piece[...] = random.below(100, piece.size).reshape(piece.shape) + 1
             lists[first : first + step] = serial_decoder.lists_by(decoder.decode(piece, a1.START_TIMES)[1])
 
-        def rate(work: Callable[[], object]) -> float:
+        def rate(makespans: Callable[[], Array]) -> float:
             seconds = []
             for _ in range(1 + repeats):  # the first time compiles, and sizes the launches
                 began = time.perf_counter()
-                work()
+                backend.download(makespans()[-1:])  # which waits for a queued launch
                 seconds.append(time.perf_counter() - began)
             return population / float(np.median(seconds[1:]))
 
-        return rate(lambda: decoder.decode(genes)), rate(
-            lambda: serial_decoder.schedule(lists, FORWARD, ONE_PASS, serial.NOTHING)
-        )
+        by_rules = rate(lambda: decoder.decode(genes)[0])
+        return by_rules, rate(lambda: serial_decoder.schedule(lists, FORWARD, serial.NOTHING).makespans)
+
+
+def checks(tiny: bool) -> Iterator[tuple[str, Check]]:
+    """Each project selects other kernels. numba's simulator is so slow that it gets `tiny` ones."""
+    # The seeds are such that no search ends early at a lower bound.
+    if tiny:
+        projects = {
+            "small": generate(9, seed=5, density=0.7, resource_strength=0.2),
+            "many resources": generate(9, 20, seed=4, density=0.7, max_duration=10**10),
+        }
+    else:
+        projects = {
+            "small": generate(70, seed=5, resource_strength=0.2),
+            "long durations": generate(150, seed=4, max_duration=1000, resource_strength=0.2),
+            "large": generate(900, seed=3, resource_strength=0.1),
+        }
+    base = Settings(seed=1, population=7 if tiny else 40, generations=2, mutation_shares=(1, 1, 0))
+    for size, project in projects.items():
+        yield f"decoders, {size}", _decoding(project, 11 if tiny else 70)
+        for method in METHODS:
+            yield f"{method}, {size}", _searching(project, replace(base, method=method))
+        yield f"hybrid on islands, {size}", _searching(project, replace(base, population=5, islands=3))
+    every_mutation = replace(base, method="ga1", population=6, islands=2, mutation_shares=(1, 1, 1))
+    yield "ga1 on islands, every mutation", _searching(projects["small"], every_mutation)
+    many_rules = tuple(WeightedRule({94: 1, 27: weight}) for weight in range(160))
+    yield "ga1, over 255 rules", _searching(projects["small"], replace(every_mutation, extra_rules=many_rules))
 
 
 def _decoders(project: Project, backend: Backend) -> tuple[A1Decoder, SerialDecoder]:
     return A1Decoder(problem_of(project), backend, RuleSet()), SerialDecoder(problem_of(project), backend)
-
-
-def _checks(small: bool) -> Iterator[tuple[str, Check]]:
-    """The simulator is so slow that its projects are tiny. Very long durations select the general kernels."""
-    # The seeds are such that no search ends early at a lower bound.
-    tasks, density = ((9, 9), 0.7) if small else ((120, 200), 1.5)
-    compact = generate(tasks[0], seed=5, density=density, resource_strength=0.2)
-    general = generate(tasks[1], seed=4, density=density, max_duration=10**10)
-    many_rules = tuple(WeightedRule({94: 1, 27: weight}) for weight in range(160))
-    base = Settings(seed=1, population=7 if small else 300, generations=2, mutation_shares=(3, 3, 1 if small else 0.1))
-    for size, project in (("compact", compact), ("general", general)):
-        yield f"decoders, {size} kernels", _decoding(project, 11 if small else 1000)
-        for method in METHODS:
-            yield f"{method}, {size} kernels", _searching(project, replace(base, method=method))
-    yield "ga1, over 255 rules", _searching(compact, replace(base, method="ga1", extra_rules=many_rules))
 
 
 def _decoding(project: Project, population: int) -> Check:
@@ -106,7 +130,7 @@ def _decoding(project: Project, population: int) -> Check:
             genes[...] = Randomness(backend.xp, 0, "doctor").below(100, genes.size).reshape(genes.shape) + 1
             makespans, starts = decoder.decode(genes, a1.START_TIMES)
             lists = serial_decoder.lists_by(-starts, BACKWARD)
-            backward = serial_decoder.schedule(lists, BACKWARD, ONE_PASS, serial.START_TIMES).start_times
+            backward = serial_decoder.schedule(lists, BACKWARD, serial.START_TIMES).start_times
             arrays = [backend.download(array).tolist() for array in (makespans, starts, backward)]
             return [
                 *arrays,

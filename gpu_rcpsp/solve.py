@@ -29,6 +29,7 @@ def solve(
     threads: int | None = None,
     seed: int = Settings.seed,
     population: int | None = None,
+    islands: int | None = None,
     generations: int | None = None,
     max_schedules: int | None = None,
     time_limit: float | None = None,
@@ -54,6 +55,8 @@ def solve(
         device: Which GPU; CuPy's current one by default.
         threads: For the CPU; NUMBA_NUM_THREADS, or all cores, by default.
         population: 100 by default; the hybrid search sizes its own to the budget.
+        islands: How many populations "hybrid" or "ga1" advances together. By default one, or under a time limit
+            as many as fill the device.
         max_schedules: Decoder passes. Never exceeded.
         time_limit: In seconds, compilation aside.
         mutation_shares: How often "ga1" uses soft, medium and hard mutation.
@@ -87,6 +90,7 @@ def solve(
         mutation_shares,
         window,
         checked(extra_rules),
+        islands,
     )
     outputs = Outputs(output, gantt, convergence, units)
     outputs.check(project)

@@ -28,15 +28,25 @@ class Backend(ABC):
 
     name: str
     description: str
+    details = ""
     xp: Any
     """NumPy or CuPy."""
     free_width = 1
     """A batch of up to this many items takes no longer than one item does."""
-    compile_seconds = 0.0
-    """Spent compiling kernels or loading them from the disk cache."""
     kernel_seconds = 0.0
+    """Of the launches that were waited for."""
     interrupted = False
     """Whether Ctrl-C has ended a job that had a clock. Whoever gave the clock has to pass that on."""
+    _compile_seconds = 0.0
+
+    @property
+    def compile_seconds(self) -> float:
+        """Spent compiling, or loading from the disk cache."""
+        return self._compile_seconds
+
+    def filling_width(self, tasks: int, seconds: float) -> int:
+        """How many individuals it takes to keep the hardware busy, if decoding them may take so many seconds."""
+        return self.free_width
 
     @abstractmethod
     def upload(self, array: Array) -> Array: ...
@@ -65,7 +75,7 @@ class Backend(ABC):
         try:
             yield
         finally:
-            self.compile_seconds += time.perf_counter() - began
+            self._compile_seconds += time.perf_counter() - began
 
 
 class Launcher(ABC):
@@ -75,13 +85,15 @@ class Launcher(ABC):
     one is as small as makes sense, and later ones grow by what was measured.
     """
 
+    queues = False
+    """Whether a launch returns before its work is done."""
+
     def __init__(self, backend: Backend, launch_seconds: float) -> None:
         self._backend = backend
         self._smallest = backend.free_width
         self._launch_seconds = launch_seconds
         self._largest_tried = 0
         self._seconds_per_item = 0.0
-        self._prepared = False
 
     @property
     def shortest_seconds(self) -> float:
@@ -93,14 +105,14 @@ class Launcher(ABC):
 
         Given a clock, Ctrl-C ends the job in the same way, so that the finished items are not lost.
         """
-        if count and not self._prepared:
-            with self._backend.compiling():
-                self._prepare(job)
-            self._prepared = True
         done = 0
         try:
             while done < count and (size := self._next_size(seconds_left)):
-                done += self._timed_launch(job, done, min(done + size, count))
+                last = min(done + size, count)
+                self._prepare(job, last - done)
+                # A job that is known to be short is not waited for: the next array operation queues behind it.
+                is_short = self.queues and not done and last == count <= 2 * max(self._largest_tried, self._smallest)
+                done += (self._launch if is_short and self._largest_tried else self._timed_launch)(job, done, last)
         except KeyboardInterrupt:
             if seconds_left is no_deadline:
                 raise
@@ -118,8 +130,10 @@ class Launcher(ABC):
         return max(self._smallest, min(affordable, 8 * self._largest_tried))
 
     def _timed_launch(self, job: Any, first: int, last: int) -> int:
+        self._wait()
         began = time.perf_counter()
         size = self._launch(job, first, last)
+        self._wait()
         took = time.perf_counter() - began
         self._backend.kernel_seconds += took
         # A launch far smaller than the others measures overhead, not the cost of an item.
@@ -129,9 +143,12 @@ class Launcher(ABC):
         return size
 
     @abstractmethod
-    def _prepare(self, job: Any) -> None:
-        """Compile for jobs of this type."""
+    def _prepare(self, job: Any, count: int) -> None:
+        """Compile, inside `Backend.compiling`, what a launch of so many items needs and is still missing."""
 
     @abstractmethod
     def _launch(self, job: Any, first: int, last: int) -> int:
-        """Work out items from `first` on, at most up to `last`, and wait. Returns how many."""
+        """Work out items from `first` on, at most up to `last`. Returns how many."""
+
+    def _wait(self) -> None:  # noqa: B027
+        """Until all launches are done."""

@@ -44,4 +44,4 @@ def backend(request):
 
 def pytest_collection_modifyitems(items):
     """The longest file first, so that two workers end together."""
-    items.sort(key=lambda item: item.path.name != "test_cuda_compile.py")
+    items.sort(key=lambda item: item.path.name != "test_compiled_kernels.py")

@@ -4,13 +4,14 @@ import click
 
 from gpu_rcpsp.cli import options, terminal
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
-from gpu_rcpsp.doctor import comparisons, throughput, versions
+from gpu_rcpsp.doctor import comparisons, throughput, variants, versions
 from gpu_rcpsp.engine.backends import Hardware, gpu_count, open_backend
 from gpu_rcpsp.errors import BackendError
 from gpu_rcpsp.kernels.backend import Backend
 from gpu_rcpsp.model.generator import generate
 
-POPULATIONS = (100, 1_000, 10_000, 100_000, 1_000_000)
+POPULATIONS = {120: (100, 1_000, 10_000, 100_000), 1_000: (100, 1_000, 10_000)}
+"""By the number of tasks."""
 
 
 @click.command()
@@ -28,7 +29,7 @@ def doctor(device: int | None) -> int:
         print(f"CUDA is not available: {error}.\nSearches run on the CPU.")
         return 1 if gpus else 0
 
-    print(f"\nComparing {backend.description} with the CPU:")
+    print(f"\nComparing {backend.description} with the CPU ({backend.details}):")
     faults = 0
     for name, fault in comparisons(backend):
         print(f"  {name}: {'FAULT, ' + fault if fault else 'equal'}", flush=True)
@@ -39,13 +40,12 @@ def doctor(device: int | None) -> int:
 
 
 def _show_throughput(cpu: Backend, gpu: Backend) -> None:
-    print("\nSchedules per second on a project of 120 tasks:", flush=True)
-    project, rows = generate(120), []
-    for population in POPULATIONS:
-        # The CPU is at full speed long before the largest populations.
-        on_cpu, on_gpu = (
-            throughput(project, cpu, min(population, 100_000)),
-            throughput(project, gpu, population),
-        )
-        rows.append([f"{figure:,.0f}" for figure in (population, on_cpu[0], on_gpu[0], on_cpu[1], on_gpu[1])])
-    terminal.show_table(("population", "A1, CPU", "A1, GPU", "serial, CPU", "serial, GPU"), rows, text_columns=())
+    print("\nSchedules per second:", flush=True)
+    backends, rows = {"CPU": cpu, **{f"by {kind}": each for kind, each in variants(gpu).items()}, "chosen": gpu}, []
+    for tasks, populations in POPULATIONS.items():
+        project = generate(tasks)
+        for population in populations:
+            rates = [throughput(project, backend, population) for backend in backends.values()]
+            for decoder, row in zip(("A1", "serial"), zip(*rates, strict=True), strict=True):
+                rows.append([decoder, *(f"{figure:,.0f}" for figure in (tasks, population, *row))])
+    terminal.show_table(("decoder", "tasks", "population", *backends), sorted(rows, key=lambda row: row[0]))

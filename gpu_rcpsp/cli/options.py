@@ -41,6 +41,7 @@ _SEARCHING = (
     device,
     number("--threads", help="CPU threads; all cores by default."),
     number("--population", help="Individuals; the method's own choice by default."),
+    number("--islands", help="Populations advanced together; with a time limit, enough to fill a GPU by default."),
     number("--generations", help="Stop after this many generations."),
     number("--max-schedules", help="Stop after this many decoder passes."),
     click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long, compilation aside."),
@@ -56,7 +57,17 @@ _SEARCHING = (
         "--weighted-rule", multiple=True, metavar="RULE=W,...", help="Add a rule such as LFT=0.7,27=0.3; repeatable."
     ),
 )
-_PLAIN_SETTINGS = ("backend", "device", "threads", "population", "generations", "max_schedules", "time_limit", "window")
+_PLAIN_SETTINGS = (
+    "backend",
+    "device",
+    "threads",
+    "population",
+    "islands",
+    "generations",
+    "max_schedules",
+    "time_limit",
+    "window",
+)
 
 
 def reading(command: Command) -> Command:

@@ -94,7 +94,8 @@ def _show_summary(result: Result, units: bool) -> None:
     project, speed = result.project, result.schedules / max(result.seconds, 1e-9)
     print(f"Makespan     {result.makespan} ({'optimal' if result.optimal else 'feasible'}, checked)")
     print(f"Lower bound  {result.lower_bound} (gap {result.gap:.1%}; critical path {result.critical_path})")
-    print(f"Search       {result.method} on {result.backend}, seed {result.seed}; stopped: {_STOPS[result.stopped_by]}")
+    search = f"{result.method}{f' with {result.islands:,} islands' * (result.islands > 1)} on {result.backend}"
+    print(f"Search       {search}, seed {result.seed}; stopped: {_STOPS[result.stopped_by]}")
     print(f"Work         {result.schedules:,} schedules in {result.seconds:.2f} s, {speed:,.0f} schedules per second")
     if result.rule_vector is not None:
         names = [rule.name for rule in RULES] + list(result.extra_rules)

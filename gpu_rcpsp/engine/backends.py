@@ -10,16 +10,16 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
+from gpu_rcpsp.engine import tables
 from gpu_rcpsp.errors import BackendError, require_choice
 from gpu_rcpsp.kernels.backend import Backend, UnavailableError
+from gpu_rcpsp.model.problem import Problem
 from gpu_rcpsp.model.quantities import whole
 
 log = logging.getLogger(__name__)
 
 BACKENDS = ("auto", "cpu", "cuda")
 INSTALL_HINT = "install gpu-rcpsp with the extra [cuda13], or [cuda12] for drivers before 580"
-WATCHDOG_TASKS = 1_000
-"""A launch cannot be shorter than the work on one individual, which past this size may trip a watchdog."""
 
 
 @dataclass(frozen=True)
@@ -37,17 +37,17 @@ class Hardware:
                 object.__setattr__(self, name, whole(getattr(self, name), name, low, high))
 
 
-def open_backend(hardware: Hardware, tasks: int = 0) -> Backend:
+def open_backend(hardware: Hardware, problem: Problem | None = None) -> Backend:
     backend: Backend
     if hardware.backend == "cpu":
         backend, reason = CpuBackend(hardware.threads), "as asked"
     elif hardware.backend == "cuda":
-        backend, reason = _open_cuda(hardware.device, tasks, insist=True), "as asked"
+        backend, reason = _open_cuda(hardware.device, problem, insist=True), "as asked"
     else:
         try:
             if simulating():
                 raise BackendError("NUMBA_ENABLE_CUDASIM is set, and auto never picks the simulator")
-            backend, reason = _open_cuda(hardware.device, tasks, insist=False), "it is a working GPU"
+            backend, reason = _open_cuda(hardware.device, problem, insist=False), "it is a working GPU"
         except BackendError as error:
             backend, reason = CpuBackend(hardware.threads), str(error)
     log.info("Back end: %s (%s).", backend.description, reason)
@@ -76,7 +76,7 @@ def gpu_count() -> int:
         return 0
 
 
-def _open_cuda(number: int | None, tasks: int, insist: bool) -> Backend:
+def _open_cuda(number: int | None, problem: Problem | None, insist: bool) -> Backend:
     if not simulating():
         missing = [name for name in ("numba_cuda", "cupy") if find_spec(name) is None]
         try:
@@ -86,16 +86,17 @@ def _open_cuda(number: int | None, tasks: int, insist: bool) -> Backend:
         if missing:
             raise BackendError(f"{' and '.join(missing)} not found: {INSTALL_HINT}")
     try:
-        from gpu_rcpsp.kernels.cuda.backend import CudaBackend
-        from gpu_rcpsp.kernels.cuda.device import Gpu, Simulator
+        from gpu_rcpsp.kernels.cuda.backend import CudaBackend, risks_watchdog
+        from gpu_rcpsp.kernels.cuda.device import Simulator
+        from gpu_rcpsp.kernels.cuda.gpu import Gpu
 
         if simulating():
             if number:
                 raise UnavailableError(f"there is no device {number}: the simulator has only device 0")
             return CudaBackend(Simulator())
         gpu = Gpu(number)
-        if gpu.has_watchdog and tasks > WATCHDOG_TASKS:
-            risk = f"the GPU drives a display, whose watchdog {tasks:,} tasks could trip"
+        if gpu.has_watchdog and problem and risks_watchdog(tables.for_serial(problem)):
+            risk = f"the GPU drives a display, whose watchdog {problem.num_tasks:,} tasks could trip"
             if not insist:
                 raise UnavailableError(risk)
             log.warning("Note: %s.", risk)

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_rcpsp.engine.a1_decoder import A1Decoder
 from gpu_rcpsp.engine.backends import Hardware, open_backend, using
-from gpu_rcpsp.engine.serial_decoder import ONE_PASS, Passes, Scheduled, SerialDecoder
+from gpu_rcpsp.engine.serial_decoder import Scheduled, SerialDecoder
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.kernels.routines import a1, serial
 from gpu_rcpsp.kernels.routines.dialect import Array
@@ -44,7 +44,7 @@ class Evaluator:
         require_project(project)
         self._problem = problem_of(project)
         hardware, rules = Hardware(backend, device, threads), RuleSet(seed, checked(extra_rules))
-        self._backend = open_backend(hardware, project.num_tasks)
+        self._backend = open_backend(hardware, self._problem)
         with using(self._backend):
             self._a1 = A1Decoder(self._problem, self._backend, rules)
 
@@ -127,7 +127,7 @@ class Evaluator:
             if backward and other != task:
                 problem = f"comes after its successor {other}"
             raise InputError(f"in row {first_row + row} of the activity lists, task {task} {problem}")
-        return self._serial.schedule(lists, BACKWARD if backward else FORWARD, ONE_PASS, keep)
+        return self._serial.schedule(lists, BACKWARD if backward else FORWARD, keep)
 
     def _justify(self, start_times: Array, first_row: int) -> Array:
         xp, problem = self._backend.xp, self._problem
@@ -141,7 +141,8 @@ class Evaluator:
             raise InputError(
                 f"in row {first_row + row} of the start times, task {task} finishes after its successor {successor}"
             )
-        return self._serial.schedule(lists, BACKWARD, Passes(2, 2), serial.START_TIMES).start_times
+        turned = self._serial.schedule(lists, BACKWARD, serial.TRAITS).turned
+        return self._serial.schedule(turned, FORWARD, serial.START_TIMES).start_times
 
     def _check_range(self, rows: Array, first_row: int, what: str, low: int, high: int) -> None:
         if rows.size and not low <= int(rows.min()) <= int(rows.max()) <= high:

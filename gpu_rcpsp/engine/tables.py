@@ -21,6 +21,8 @@ def for_a1(problem: Problem, rules: RuleSet) -> a1_tables.Tables:
     levels, words = np.arange(a1_tables.LEVELS, dtype=np.uint8)[:, None], (tasks + 63) // 64
     needs = (demand >> level_shift).astype(np.uint8)
     fitting = np.stack([a1_tables.bit_sets(column <= levels, words) for column in needs.T])
+    packed = np.vstack(serial_tables.pack(demand, capacity))
+    rank = rules.ranks(problem, number)
 
     return a1_tables.Tables(
         duration=problem.durations[file_index],
@@ -32,10 +34,12 @@ def for_a1(problem: Problem, rules: RuleSet) -> a1_tables.Tables:
         successors=successors,
         demand=demand,
         capacity=capacity,
-        fitting=fitting,
+        packed=packed[:, 0] * (packed.shape[1] == 1),
+        fitting=fitting.reshape(-1),
         level_shift=level_shift.astype(np.uint8),
         coarse=bool(level_shift.any()),
-        rank=rules.ranks(problem, number),
+        rank=rank,
+        preferred=a1_tables.preferences(rank),
         rule_count=len(rules),
         window=min(rules.window, tasks),
     )

@@ -56,6 +56,7 @@ def as_json(result: Result, units: bool) -> str:
             **{name: getattr(result, name) for name in scalars},
             "seconds": round(result.seconds, 6),
             "generations": result.generations,
+            "islands": result.islands,
             "stopped_by": result.stopped_by,
             "rule_vector": None if result.rule_vector is None else result.rule_vector.tolist(),
             "extra_rules": list(result.extra_rules),

@@ -1,7 +1,6 @@
 """Random numbers from integer arithmetic alone, so that they are the same on every back end."""
 
 import hashlib
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ Array = Any
 
 _GOLDEN, _FIRST, _SECOND = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64)
 _SHIFTS = tuple(np.array([30, 27, 31, 1], np.uint64))
-_AHEAD = 16_384
+_LEAST_AHEAD, _MOST_AHEAD = 2**14, 2**20
 
 
 class Randomness:
@@ -27,15 +26,15 @@ class Randomness:
         """The next `count` numbers, uniform in [0, 2^63)."""
         first = self._drawn - self._made_from
         if self._made is None or first + count > len(self._made):
-            # Hashing ahead keeps small draws from costing ten array operations each.
-            self._made, self._made_from, first = self._hash(max(count, _AHEAD)), self._drawn, 0
+            # Hashing ahead keeps draws from costing ten array operations each.
+            ahead = min(max(_LEAST_AHEAD, 16 * count), _MOST_AHEAD)
+            self._made, self._made_from, first = self._hash(max(count, ahead)), self._drawn, 0
         self._drawn += count
         return self._made[first : first + count]
 
     def below(self, bound: int, count: int) -> Array:
         """Integers in [0, bound), uniform to within bound / 2^63."""
-        words = self.words(count)
-        return words - words // bound * bound  # NumPy vectorises this division, but not a remainder
+        return self.words(count) % bound
 
     def small(self, bound: int, count: int) -> Array:
         """Integers in [0, bound), four from each number, so uniform only to within bound / 2^15."""
@@ -43,13 +42,7 @@ class Randomness:
         return (quarters & 2**15 - 1).astype(np.int32) * bound >> 15
 
     def distinct_pairs(self, bound: int, count: int) -> tuple[Array, Array]:
-        """Two different integers in [0, bound) per pair; both 0 if the bound is 1."""
-        first = self.below(bound, count)
-        other = self.below(max(1, bound - 1), count)
-        return first, self._xp.minimum(other + (other >= first), bound - 1)
-
-    def chances(self, probability: Fraction, count: int) -> Array:
-        return self.words(count) <= int(probability * 2**63) - 1
+        return distinct_pairs(self.words(count), self.words(count), bound)
 
     def _hash(self, count: int) -> Any:
         mixed = self._xp.arange(self._drawn, self._drawn + count, dtype=np.uint64)
@@ -62,3 +55,9 @@ class Randomness:
         mixed ^= mixed >> _SHIFTS[2]
         mixed >>= _SHIFTS[3]
         return mixed.view(np.int64)
+
+
+def distinct_pairs(words: Array, other_words: Array, bound: int) -> tuple[Array, Array]:
+    """Two different integers in [0, bound) from two random numbers; both 0 if the bound is 1."""
+    first, other = words % bound, other_words % max(1, bound - 1)
+    return first, other + (other >= first) if bound > 1 else other

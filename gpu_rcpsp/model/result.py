@@ -47,6 +47,8 @@ class Result:
     """The first schedule and each improvement."""
     extra_rules: tuple[str, ...] = field(default=(), repr=False)
     """The names of rules 101, 102, ..."""
+    islands: int = 1
+    """How many populations were advanced together."""
 
     @property
     def finish_times(self) -> Times:

@@ -19,7 +19,7 @@ def default_schedules(settings: Settings, tasks: int) -> int:
     """The budget where no limit is given: at most a few seconds of a CPU, and the same result every time."""
     enough = max(3_000 if settings.method == "hybrid" else 20_000, tasks**4 // 16)
     affordable = min(300_000, 36_000_000 // tasks, 100 + 10**10 // tasks**2)
-    return max(min(enough, affordable), 10 * (settings.population or 0))
+    return max(min(enough, affordable), 10 * (settings.population or 0)) * (settings.islands or 1)
 
 
 class Budget:

@@ -2,15 +2,13 @@
 
 import math
 
-from gpu_rcpsp.model import limits
-from gpu_rcpsp.search.run import Run
+from gpu_rcpsp.search.run import POPULATION_CELLS, Run
 
 TUNED_TASKS = 120
 """The constants of the hybrid search were found at this size, and are scaled from there."""
-FIRST_RADIUS = 0.39
-SMALLEST_POPULATION = 32
+FIRST_RADIUS = 0.55
+POPULATION_FACTOR, POPULATION_POWER = 0.3, 0.52
 POPULATION_BY_GENERATIONS = 100
-_LARGEST_CELLS = 2**25
 _ASSUMED_TASKS_PER_SECOND = 1.5e7
 """Placed by the serial decoder. Only a first guess, until the search has measured its own speed."""
 
@@ -38,9 +36,10 @@ class Epoch:
 
     @property
     def expected_schedules(self) -> float:
+        """Per island."""
         budget, estimates = self._budget, [float(self._longest)]
         if budget.max_schedules is not None:
-            estimates.append(budget.max_schedules - self._schedules_before)
+            estimates.append((budget.max_schedules - self._schedules_before) / self._run.islands)
         if budget.time_limit is not None and self._share_of_budget > 0.1:
             estimates.append(self._spent / self._share_of_budget)
         elif budget.time_limit is not None:
@@ -52,18 +51,15 @@ class Epoch:
         run, budget = self._run, self._budget
         if run.settings.population:
             return run.settings.population
-        # Fitted by experiment: 60 for 50,000 schedules of 120 tasks, and 380 for 500,000.
-        fitted = 0.0105 * self.expected_schedules**0.8 * self._breadth
-        size = max(4, round(max(fitted, SMALLEST_POPULATION * min(1.0, self._breadth))))
+        size = max(4, round(POPULATION_FACTOR * self.expected_schedules**POPULATION_POWER * self._breadth))
         if budget.max_schedules is None and budget.time_limit is None:
             size = min(size, POPULATION_BY_GENERATIONS)
-        elif budget.max_schedules is None:
-            size = max(size, run.backend.free_width // 4)
-        return min(size, _LARGEST_CELLS // run.problem.num_tasks, limits.POPULATION)
+        return min(size, max(4, POPULATION_CELLS // run.problem.num_tasks // run.islands))
 
     @property
-    def _spent(self) -> int:
-        return self._budget.schedules - self._schedules_before
+    def _spent(self) -> float:
+        """Per island."""
+        return (self._budget.schedules - self._schedules_before) / self._run.islands
 
     @property
     def _share_of_budget(self) -> float:

@@ -7,8 +7,9 @@ and two-point crossover.
 
 import numpy as np
 
-from gpu_rcpsp.engine.serial_decoder import ONE_PASS
+from gpu_rcpsp.kernels.routines import serial
 from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
 from gpu_rcpsp.search.roulette import Roulette
 from gpu_rcpsp.search.run import Run
 
@@ -32,7 +33,7 @@ def search(run: Run) -> None:
         makespans[piece] = _evaluate(run, ticks, genes[piece])
 
     for _ in run.generations():
-        roulette = Roulette(run.backend, makespans)
+        roulette = Roulette(run.backend, makespans[None])
         genes, makespans = (xp.concatenate([array, array]) for array in (genes, makespans))
         for piece in run.pieces(size, _SORTING_COST * tasks):
             children = genes[size:][piece]
@@ -58,4 +59,4 @@ def _evaluate(run: Run, ticks: Array, genes: Array) -> Array:
     durations = run.backend.matrix(len(genes), len(ticks), np.int64)
     durations[...] = genes * ticks
     lists = run.serial_decoder.lists_by(run.latest_starts(durations))
-    return run.schedule(lists, run.xp.zeros(len(genes), dtype=np.int64), ONE_PASS).makespans
+    return run.schedule(lists, FORWARD, serial.NOTHING).makespans

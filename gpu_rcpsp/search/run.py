@@ -11,13 +11,15 @@ from functools import cached_property
 import numpy as np
 
 from gpu_rcpsp.engine.a1_decoder import A1Decoder, Neighbours, Sites
-from gpu_rcpsp.engine.serial_decoder import Passes, Scheduled, SerialDecoder
+from gpu_rcpsp.engine.serial_decoder import Scheduled, SerialDecoder
 from gpu_rcpsp.kernels.backend import Backend, no_deadline
-from gpu_rcpsp.kernels.routines import a1, breeding, serial
+from gpu_rcpsp.kernels.routines import a1, serial
+from gpu_rcpsp.kernels.routines.breeding import Breeding
 from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
+from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, FORWARD
 from gpu_rcpsp.model.bounds import lower_bound
 from gpu_rcpsp.model.problem import Problem
-from gpu_rcpsp.model.quantities import Integers
+from gpu_rcpsp.model.quantities import Integers, read_only
 from gpu_rcpsp.model.randomness import Randomness
 from gpu_rcpsp.model.result import Progress
 from gpu_rcpsp.search.budget import Budget, Stop
@@ -29,6 +31,9 @@ Callback = Callable[[Progress], object]
 PIECE_CELLS = 2**22
 """Array work is done in pieces of this size, which bounds its memory and the time between looks at the clock.
 It is the same on every back end, because the order of the work decides what a schedule budget pays for."""
+POPULATION_CELLS = 2**25
+"""The most individuals times tasks that a search chooses for itself."""
+_GENERATIONS_WANTED = 500
 _CHECK_SECONDS_PER_TASK = 2e-6
 
 
@@ -39,6 +44,7 @@ class Best:
     makespan: int = NEVER
     genes: Array = None
     activity_list: Array = None
+    direction: int = FORWARD
     start_times: Integers | None = None
     history: tuple[Progress, ...] = ()
 
@@ -51,6 +57,7 @@ class Run:
         self.lower_bound = lower_bound(problem)
         self.best = Best()
         self.warm_start: Integers | None = None
+        self.islands = 1
         self._callback = callback
 
     @cached_property
@@ -65,6 +72,16 @@ class Run:
     def start_from(self, start_times: Integers) -> None:
         self.warm_start = start_times
         self._improve(Best(self.problem.makespan(start_times), start_times=start_times))
+
+    def settle_islands(self, population: int) -> None:
+        """As many as were asked for. Failing that, under a time limit, as many as the hardware takes to be busy."""
+        budget, tasks = self.budget, self.problem.num_tasks
+        if self.settings.islands is not None:
+            self.islands = self.settings.islands
+        elif budget.time_limit is not None:
+            width = self.backend.filling_width(tasks, budget.time_limit / _GENERATIONS_WANTED)
+            width = budget.affordable(min(width, POPULATION_CELLS // tasks), _GENERATIONS_WANTED)
+            self.islands = max(1, width // population)
 
     def hold_back_final_pass(self) -> None:
         """For a search with the serial decoder, whose best list gets a last forward pass.
@@ -83,8 +100,11 @@ class Run:
             yield
             self.budget.generations += 1
 
+    def piece_size(self, width: int) -> int:
+        return max(1, PIECE_CELLS // width)
+
     def pieces(self, count: int, width: int) -> Iterator[slice]:
-        step = max(1, PIECE_CELLS // width)
+        step = self.piece_size(width)
         for first in range(0, count, step):
             if self.best.history and self._seconds_left() < 0:
                 raise Stop("time")
@@ -100,13 +120,13 @@ class Run:
 
     def decode(self, genes: Array, keep: int = a1.NOTHING) -> tuple[Array, Array]:
         makespans, records = self.a1_decoder.decode(genes[: self._affordable(len(genes))], keep, self._seconds_left)
-        self._account(makespans, len(makespans), lambda row: Best(genes=genes[row].copy()))
+        self._account(makespans, lambda row: Best(genes=genes[row].copy()))
         return self._whole(makespans, len(genes)), records
 
     def decode_neighbours(self, batch: Neighbours, keep: int = a1.NOTHING) -> tuple[Array, Array]:
         count = self._affordable(len(batch.site))
         makespans, records = self.a1_decoder.decode_neighbours(batch, count, keep, self._seconds_left)
-        self._account(makespans, len(makespans), lambda row: Best(genes=batch.vector(row)))
+        self._account(makespans, lambda row: Best(genes=batch.vector(row)))
         return self._whole(makespans, len(batch.site)), records
 
     def probe(self, sites: Sites, first_rule: Array, rules: int) -> Array:
@@ -117,33 +137,33 @@ class Run:
             self.a1_decoder.plan_swaps(genes, outcomes, sites, self._seconds_left), sites.stop - sites.start
         )
 
-    def breed(self, job: breeding.Breeding) -> Array:
-        return self._whole(self.serial_decoder.breed(job, self._seconds_left), len(job.lists))
-
     def latest_starts(self, durations: Array) -> Array:
         clock = self._seconds_left if self.best.history else no_deadline
         return self._whole(self.serial_decoder.latest_starts(durations, clock), len(durations))
 
-    def find_crowded(self, sketches: Array, radius: int) -> Array:
-        return self._whole(self.serial_decoder.find_crowded(sketches, radius, self._seconds_left), len(sketches))
+    def find_crowded(self, sketches: Array, ranking: Array, radius: int) -> Array:
+        crowded = self.serial_decoder.find_crowded(sketches, ranking, radius, self._seconds_left)
+        return self._whole(crowded, ranking.size).reshape(ranking.shape)
 
-    def schedule(self, lists: Array, direction: Array, passes: Passes) -> Scheduled:
-        """With the traits."""
-        parts, done = [], 0
-        while done < len(lists):
-            # Only as many as are paid for if each takes all its passes; the very last take fewer.
-            most = self._affordable(passes.most)
-            batch = slice(done, done + self.budget.affordable(len(lists) - done, most))
-            parts.append(self._schedule(lists[batch], direction[batch], Passes(min(passes.least, most), most)))
-            done = batch.stop
-        return parts[0] if len(parts) == 1 else Scheduled(*map(self.xp.concatenate, zip(*parts, strict=True)))
-
-    def _schedule(self, lists: Array, direction: Array, passes: Passes) -> Scheduled:
-        made = self.serial_decoder.schedule(lists, direction, passes, serial.TRAITS, self._seconds_left)
-        forward_lists = made.own_lists[:, : self.problem.num_tasks]
-        self._account(made.makespans, int(made.passes.sum()), lambda row: Best(activity_list=forward_lists[row].copy()))
+    def schedule(self, lists: Array, direction: int, keep: int, bred: Breeding | None = None) -> Scheduled:
+        paid = lists[: self._affordable(len(lists))]
+        made = self.serial_decoder.schedule(paid, direction, keep, self._seconds_left, bred)
+        self._account(made.makespans, lambda row: Best(activity_list=lists[row].copy(), direction=direction))
         self._whole(made.makespans, len(lists))
         return made
+
+    def rebuild(self) -> Integers:
+        """The best schedule's start times, once the search has stopped."""
+        best, download = self.best, self.backend.download
+        if best.start_times is not None:
+            return best.start_times
+        if best.genes is not None:
+            return read_only(download(self.a1_decoder.decode(best.genes[None], a1.START_TIMES)[1])[0])
+        lists = best.activity_list[None]
+        if best.direction == BACKWARD:  # going forward starts every task early, and can only shorten it
+            lists = self.serial_decoder.schedule(lists, BACKWARD, serial.TRAITS).turned
+        self.budget.schedules += self.budget.held_back
+        return read_only(download(self.serial_decoder.schedule(lists, FORWARD, serial.START_TIMES).start_times)[0])
 
     def _affordable(self, count: int) -> int:
         if count and self.budget.affordable(count) <= 0:
@@ -155,8 +175,8 @@ class Run:
             raise Stop("time" if self.budget.affordable(1) > 0 else "schedules")
         return rows
 
-    def _account(self, makespans: Array, passes: int, best_at: Callable[[int], Best]) -> None:
-        self.budget.schedules += passes
+    def _account(self, makespans: Array, best_at: Callable[[int], Best]) -> None:
+        self.budget.schedules += len(makespans)
         if len(makespans) and (shortest := int(makespans.min())) < self.best.makespan:
             self._improve(replace(best_at(int(makespans.argmin())), makespan=shortest))
 
@@ -180,5 +200,5 @@ class Run:
         """Less what it takes to rebuild and check the best schedule."""
         rebuilding = self.a1_decoder.launch_seconds if self.best.genes is not None else 0.0
         if self.best.activity_list is not None:
-            rebuilding = self.serial_decoder.launch_seconds / 2
+            rebuilding = self.serial_decoder.launch_seconds * 2
         return self.budget.seconds_left() - rebuilding - _CHECK_SECONDS_PER_TASK * self.problem.num_tasks

@@ -17,6 +17,7 @@ MUTATION_SHARES = (0.9, 0.099, 0.001)
 
 _WHOLE_NUMBERS = {
     "population": (1, limits.POPULATION),
+    "islands": (1, limits.ISLANDS),
     "generations": (0, None),
     "max_schedules": (1, None),
 }
@@ -38,6 +39,7 @@ class Settings:
     mutation_shares: tuple[float, float, float] = MUTATION_SHARES
     window: int = RuleSet.window
     extra_rules: tuple[ExtraRule, ...] = ()
+    islands: int | None = None
 
     def __post_init__(self) -> None:
         require_choice(self.method, "method", METHODS)
@@ -46,6 +48,9 @@ class Settings:
         for name, (low, high) in _WHOLE_NUMBERS.items():
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, whole(getattr(self, name), name, low, high))
+        if (self.islands or 1) > 1 and self.method not in ("hybrid", "ga1"):
+            raise InputError(f"islands are for the methods hybrid and ga1, and this is {self.method}")
+        limits.check("population times islands", (self.population or 1) * (self.islands or 1), limits.POPULATION)
         seconds = self.time_limit
         if seconds is not None and not (isinstance(seconds, Real) and 0 < float(seconds) < math.inf):
             raise InputError(f"time_limit is {seconds!r}, but must be a positive number of seconds")

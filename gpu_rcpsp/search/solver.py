@@ -5,12 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gpu_rcpsp.engine.backends import open_backend, using
-from gpu_rcpsp.engine.serial_decoder import ONE_PASS
 from gpu_rcpsp.kernels.backend import Backend
-from gpu_rcpsp.kernels.routines import a1, serial
-from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
 from gpu_rcpsp.model.feasibility import verify
-from gpu_rcpsp.model.generator import generate
 from gpu_rcpsp.model.limits import GENES, check
 from gpu_rcpsp.model.project import Project, problem_of, require_project
 from gpu_rcpsp.model.quantities import read_only
@@ -38,11 +34,9 @@ def search(
 ) -> Result:
     """`backend` replaces the one that the settings name."""
     require_project(project)
-    check("population times tasks", (settings.population or 1) * project.num_tasks, GENES)
+    check("population times tasks", (settings.population or 1) * (settings.islands or 1) * project.num_tasks, GENES)
     first_schedule = None if warm_start is None else in_ticks(project, warm_start)
-    backend = backend or open_backend(settings.hardware, project.num_tasks)
-    if backend.name == "cuda" and settings.time_limit is not None:
-        _rehearse(settings.method, backend)
+    backend = backend or open_backend(settings.hardware, problem_of(project))
     with using(backend):
         run = Run(problem_of(project), settings, backend, callback)
         try:
@@ -62,25 +56,11 @@ def search(
     return result
 
 
-def _rehearse(method: str, backend: Backend) -> None:
-    """CuPy compiles each array operation on first use and does not say so. Let it, before the clock starts."""
-    settings = Settings(method, population=102, generations=1, mutation_shares=(1, 1, 1))
-    search(generate(9, seed=5, density=0.7, resource_strength=0.2), settings, backend=backend)
-
-
 def _result(project: Project, run: Run, reason: StopReason) -> Result:
-    problem, best, rule_vector = run.problem, run.best, None
-    if best.start_times is not None:
-        ticks = best.start_times
-    elif best.genes is not None:
-        ticks = run.backend.download(run.a1_decoder.decode(best.genes[None], a1.START_TIMES)[1])[0]
+    problem, best, ticks, rule_vector = run.problem, run.best, run.rebuild(), None
+    if best.genes is not None:
         genes = np.repeat(run.backend.download(best.genes), run.a1_decoder.tables.window)
         rule_vector = read_only(genes[: project.num_tasks])
-    else:
-        # The best may be from a backward pass. Going forward starts every task early, and can only shorten it.
-        rebuilt = run.serial_decoder.schedule(best.activity_list[None], FORWARD, ONE_PASS, serial.START_TIMES)
-        ticks = run.backend.download(rebuilt.start_times)[0]
-        run.budget.schedules += run.budget.held_back
 
     start_times, makespan = problem.scale.in_units(np.array(ticks)), problem.makespan(ticks)
     faults = verify(project, start_times)
@@ -102,4 +82,5 @@ def _result(project: Project, run: Run, reason: StopReason) -> Result:
         rule_vector=rule_vector,
         history=best.history + ((run.progress(makespan),) if makespan < best.makespan else ()),
         extra_rules=tuple(rule.name for rule in run.settings.extra_rules),
+        islands=run.islands,
     )

@@ -21,20 +21,23 @@ def homogeneous(run: Run, room: Individuals) -> None:
 
 
 def start_population(run: Run, size: int) -> Individuals:
-    """The homogeneous vectors: the best `size` of them, or all and as many distinct mixed ones as it takes."""
-    xp, rules = run.xp, run.a1_decoder.rule_count
-    population = run.new_individuals(max(size, rules))
-    homogeneous(run, population[:rules])
+    """For each island, the homogeneous vectors: the best `size`, or all and as many distinct mixed ones as it takes."""
+    xp, rules, length = run.xp, run.a1_decoder.rule_count, run.a1_decoder.length
+    homogeneous(run, single := run.new_individuals(rules))
+    kept = xp.argsort(single.makespans, kind="stable")[:size] if size < rules else xp.arange(rules)
+    population, first_rows = run.new_individuals(run.islands * size), xp.arange(run.islands) * size
+    rows = first_rows[:, None] + xp.arange(len(kept))
+    population.genes[rows], population.makespans[rows] = single.genes[kept], single.makespans[kept]
     if size < rules:
-        best = run.new_individuals(size)
-        run.gather(population, xp.argsort(population.makespans, kind="stable")[:size], best)
-        return best
+        return population
 
-    mixed, offset = population[rules:], run.random.words(1)
-    for piece in run.pieces(len(mixed), run.a1_decoder.length):
-        fill_randomly(run, mixed.genes[piece])
-        _number(run, mixed.genes[piece], xp.arange(piece.start, piece.stop), offset)
-        mixed.makespans[piece] = run.decode(mixed.genes[piece])[0]
+    offset = run.random.words(1)
+    for piece in run.pieces(run.islands * (size - rules), length):
+        numbers = xp.arange(piece.start, piece.stop)
+        fill_randomly(run, genes := run.a1_decoder.new_vectors(len(numbers)))
+        _number(run, genes, numbers, offset)
+        rows = numbers + (numbers // (size - rules) + 1) * rules
+        population.genes[rows], population.makespans[rows] = genes, run.decode(genes)[0]
     return population
 
 

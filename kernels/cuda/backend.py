@@ -1,28 +1,38 @@
 """The CUDA back end: arrays stay on the device, and kernels read them in place."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from gpu_rcpsp.kernels.backend import Backend, Launcher, Routine, UnavailableError
-from gpu_rcpsp.kernels.cuda.device import Device, argument_type
-from gpu_rcpsp.kernels.cuda.kernels import is_compact
+from gpu_rcpsp.kernels.cuda import geometry
+from gpu_rcpsp.kernels.cuda.device import Device
+from gpu_rcpsp.kernels.cuda.kernels import thread_kernel, warp_kernel
+from gpu_rcpsp.kernels.cuda.launch import BoundKernel, map_arrays
+from gpu_rcpsp.kernels.routines import serial, serial_tables
 from gpu_rcpsp.kernels.routines.dialect import Array
 
 LAUNCH_SECONDS = 0.1
 """A display GPU's watchdog allows about 2."""
-SCRATCH_SHARE = 8
-"""One routine's scratch takes at most an eighth of the free memory."""
 
 
 class CudaBackend(Backend):
-    def __init__(self, device: Device) -> None:
-        self.device = device
+    def __init__(self, device: Device, warps: bool | None = None) -> None:
+        """`warps` overrules the choice between thread and warp kernels, so that they can be compared."""
+        self.device, self.warps = device, warps
         self.name, self.description, self.xp = device.name, device.description, device.xp
-        self.free_width = device.threads_to_fill
+        self.details = device.details
+        self.free_width = geometry.free_width(device)
         self._uploaded: list[tuple[Any, Any]] = []
+
+    @property
+    def compile_seconds(self) -> float:
+        return super().compile_seconds + self.device.compile_seconds
+
+    def filling_width(self, tasks: int, seconds: float) -> int:
+        return geometry.filling_width(self.device, tasks, seconds)
 
     def upload(self, array: Array) -> Array:
         return self.xp.asarray(array)
@@ -35,11 +45,14 @@ class CudaBackend(Backend):
         return self.xp.empty((columns, rows), dtype=dtype).T
 
     def load(self, routine: Routine, tables: Any, state: Any, *, light_use: bool = False) -> Launcher:
-        on_device = next((copy for original, copy in self._uploaded if original is tables), None)
-        if on_device is None:
-            on_device = _map_arrays(tables, lambda array: self.upload(np.ascontiguousarray(array)))
-            self._uploaded.append((tables, on_device))
-        return _KernelLauncher(self, routine, on_device, state, is_compact(tables))
+        arguments = next((copy for original, copy in self._uploaded if original is tables), None)
+        if arguments is None:
+            arguments = map_arrays(tables, lambda array: self.device.argument(self.upload(np.ascontiguousarray(array))))
+            self._uploaded.append((tables, arguments))
+        by_thread = BoundKernel(self.device, thread_kernel(routine, tables), state, arguments)
+        found = warp_kernel(routine, tables, state) if self.device.has_warps and self.warps is not False else None
+        by_warp = BoundKernel(self.device, *found, arguments) if found else None
+        return _KernelLauncher(self, by_thread, by_warp, len(tables.duration))
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -52,68 +65,31 @@ class CudaBackend(Backend):
             ) from error
 
 
-class _KernelLauncher(Launcher):
-    def __init__(self, backend: CudaBackend, routine: Routine, tables: Any, state: Any, compact: bool) -> None:
-        super().__init__(backend, LAUNCH_SECONDS)
-        self._device, self._routine, self._compact = backend.device, routine, compact
-        self._tables, self._model_state = tables, state
-        self._table_arguments = _map_arrays(tables, self._device.argument)
-        self._kernel: Any = None
-        self._scratch: Any = ()
-        self._scratch_blocks = 0
-        self._memory_is_short = False
+def risks_watchdog(tables: serial_tables.Tables) -> bool:
+    """A launch cannot be shorter than one decoding. Where the serial decoder has a warp kernel, so has A1."""
+    return geometry.risks_watchdog(len(tables.duration), warp_kernel(serial.schedule, tables, None) is not None)
 
-    def _prepare(self, job: Any) -> None:
-        # A job's matrices are slices with any strides. One signature for them all means one compilation.
-        scratch = 0 if self._compact else _map_arrays(self._model_state, lambda array: array[:, None])
-        signature = (
-            argument_type(self._tables, "C"),
-            argument_type(scratch, "C"),
-            argument_type(job, "A"),
-            *(argument_type(0, "C"),) * 2,
-        )
-        self._kernel = self._device.compile(self._routine, type(self._tables), self._compact, signature)
+
+class _KernelLauncher(Launcher):
+    queues = True
+
+    def __init__(self, backend: CudaBackend, by_thread: BoundKernel, by_warp: BoundKernel | None, tasks: int) -> None:
+        super().__init__(backend, LAUNCH_SECONDS)
+        self._device, self._tasks, self._always_warps = backend.device, tasks, backend.warps
+        self._by_thread, self._by_warp = by_thread, by_warp
+
+    def _prepare(self, job: Any, count: int) -> None:
+        if not (kernel := self._kernel_for(count)).is_compiled:
+            with self._backend.compiling():
+                kernel.compile(job)
 
     def _launch(self, job: Any, first: int, last: int) -> int:
-        block_threads = self._device.block_threads
-        blocks = -(-(last - first) // block_threads)
-        if not self._compact:
-            blocks = self._reserve_scratch(blocks)
-            last = min(last, first + blocks * block_threads)
-        scratch = 0 if self._compact else self._scratch
-        job_arguments = _map_arrays(job, self._job_argument)
-        self._device.launch(self._kernel, blocks, (self._table_arguments, scratch, job_arguments, first, last))
-        return last - first
+        return self._kernel_for(last - first).launch(job, first, last)
 
-    def _job_argument(self, array: Array) -> Any:
-        # A device would read the wrong memory and say nothing.
-        if array.size == 0 or (array.ndim == 1 and array.size > 1 and array.strides[0] != array.itemsize):
-            raise AssertionError(f"a kernel was given an empty or strided vector of shape {array.shape}")
-        return self._device.argument(array)
+    def _wait(self) -> None:
+        self._device.wait()
 
-    def _reserve_scratch(self, blocks: int) -> int:
-        """Returns how many of the `blocks` have scratch memory."""
-        if blocks > self._scratch_blocks and not self._memory_is_short:
-            self._scratch, self._scratch_blocks = (), 0
-            block_bytes = self._device.block_threads * sum(array.nbytes for array in self._model_state)
-            granted = min(blocks, max(1, self._device.free_bytes() // SCRATCH_SHARE // block_bytes))
-            while not self._scratch_blocks:
-                try:
-                    self._scratch, self._scratch_blocks = self._new_scratch(granted), granted
-                except MemoryError:
-                    if granted == 1:
-                        raise
-                    granted //= 2
-            self._memory_is_short = granted < blocks
-        return min(blocks, self._scratch_blocks)
-
-    def _new_scratch(self, blocks: int) -> Any:
-        device, threads = self._device, blocks * self._device.block_threads
-        return _map_arrays(
-            self._model_state,
-            lambda array: device.argument(device.xp.empty((len(array), threads), dtype=array.dtype)),
-        )
-
-
-def _map_arrays(named_tuple: Any, function: Callable[[Array], Any]) -> Any:
-    return type(named_tuple)(*(item if isinstance(item, int) else function(item) for item in named_tuple))
+    def _kernel_for(self, count: int) -> BoundKernel:
+        if self._by_warp and (self._always_warps or geometry.prefers_warps(self._device, self._tasks, count)):
+            return self._by_warp
+        return self._by_thread

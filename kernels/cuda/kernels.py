@@ -1,169 +1,129 @@
-"""The CUDA kernels: a thread per item, around the shared routines. The only module that imports `cuda`.
+"""The CUDA kernels: the ways in which a routine can be spread over a device.
 
-A *compact* kernel keeps a thread's state in local arrays and copies the tables that are read at random into
-shared memory. A *general* kernel takes any size: its state is a column of scratch arrays in global memory, so
-that the threads of a warp touch neighbouring addresses, and its tables stay in global memory.
+| layout | an item is | its state is in |
+| --- | --- | --- |
+| general | a thread | global memory, interleaved by thread |
+| compact | a thread | local memory; see `compact` |
+| warp | a warp | shared memory |
+| tick_warp | a warp | shared memory; the serial decoder's for short durations |
+| large_warp | a warp | global memory |
 """
 
 from collections.abc import Callable
-from typing import Any
-
-import numpy as np
-from numba import cuda
+from dataclasses import dataclass
+from typing import Any, Literal
 
 from gpu_rcpsp.kernels.backend import Routine
 from gpu_rcpsp.kernels.caching import fingerprint, routine_name
-from gpu_rcpsp.kernels.routines import a1_tables, serial_tables
-from gpu_rcpsp.kernels.routines.dialect import Array, shared
+from gpu_rcpsp.kernels.cuda import a1_large_warp, a1_warp, compact, crowding_warp, moments_warp, serial_warp, ticks_warp
+from gpu_rcpsp.kernels.cuda.primitives import (
+    cuda,
+    shared_bytes,
+    state_in_shared_memory,
+    state_of_thread,
+    state_of_warp,
+)
+from gpu_rcpsp.kernels.routines import a1, crowding, serial
+from gpu_rcpsp.kernels.routines.references import by_reference
 
-__all__ = ["cuda", "is_compact", "kernel_source"]
+Layout = Literal["general", "compact", "warp", "tick_warp", "large_warp"]
+SHARED_BYTES = 48 * 1024
+"""Per block, on any device."""
+WARP_SHARED_BYTES = SHARED_BYTES // 4
+"""With a larger state in shared memory, too few warps would fit a multiprocessor."""
 
-TASKS = 128
-WORDS = TASKS // 64
-RESOURCES = 8
-RANK_ROWS = 128
-LEVELS = a1_tables.LEVELS
-MOMENTS = TASKS + 2
-INT32_MAX = 2**31 - 1
-
-
-def is_compact(tables: Any) -> bool:
-    if len(tables.duration) > TASKS or int(tables.duration.sum()) >= INT32_MAX:
-        return False
-    if isinstance(tables, serial_tables.Tables):
-        return len(tables.capacity) == 1
-    small_resources = len(tables.capacity) <= RESOURCES and int(tables.capacity.max()) <= INT32_MAX
-    return bool(small_resources and tables.rule_count < RANK_ROWS)
+_COMPACT: dict[Routine, Callable[..., None]] = {a1.decode: compact.a1_decode, serial.schedule: compact.serial_schedule}
+_by_moments = serial_warp.scheduler(moments_warp)
+_BY_WARP: dict[tuple[Routine, Layout], Routine] = {
+    (a1.decode, "warp"): a1.decoder(a1_warp),
+    (a1.decode, "large_warp"): a1.decoder(a1_large_warp),
+    (serial.schedule, "tick_warp"): serial_warp.scheduler(ticks_warp),
+    (serial.schedule, "warp"): _by_moments,
+    (serial.schedule, "large_warp"): _by_moments,
+    (crowding.find_crowded, "warp"): crowding_warp.find_crowded,
+}
 
 
-def kernel_source(routine: Routine, family: type, compact: bool) -> Callable[..., None]:
-    """The kernel, not yet compiled, for a routine that takes tables of the type `family`."""
-    run_thread = _THREADS[family, compact]
-    sources = fingerprint(__file__)
+@dataclass(frozen=True)
+class Kernel:
+    routine: Routine
+    layout: Layout
 
+    @property
+    def name(self) -> str:
+        return f"{routine_name(self.routine)}_{self.layout}"
+
+    @property
+    def by_warp(self) -> bool:
+        return self.layout.endswith("warp")
+
+    @property
+    def in_shared_memory(self) -> bool:
+        return self.layout in ("warp", "tick_warp")
+
+    def source(self) -> Callable[..., None]:
+        """Not yet compiled."""
+        run = _BY_WARP.get((self.routine, self.layout), self.routine)
+        kernel = _TEMPLATES[self.layout](run, fingerprint(__file__))
+        kernel.__qualname__ = kernel.__name__ = self.name
+        return kernel
+
+
+def thread_kernel(routine: Routine, tables: Any) -> Kernel:
+    return Kernel(routine, "compact" if routine in _COMPACT and compact.suits(tables) else "general")
+
+
+def warp_kernel(routine: Routine, tables: Any, state: Any) -> tuple[Kernel, Any] | None:
+    """The first that suits these tables, if any does, with a model of its state."""
+    states: dict[Layout, Any] = {}
+    if routine is a1.decode:
+        states = {"warp": a1_warp.new_state(tables), "large_warp": state if a1_large_warp.suits(tables) else None}
+    elif routine is serial.schedule and len(tables.capacity) == 1:
+        moments = moments_warp.new_state(tables)
+        states = {"tick_warp": ticks_warp.new_state(tables), "warp": moments, "large_warp": moments}
+    elif routine is crowding.find_crowded:
+        states = {"warp": type(state)(*(array[:1] for array in state))}  # it needs none
+    for layout, model in states.items():
+        if model is not None and (layout == "large_warp" or shared_bytes(model) <= WARP_SHARED_BYTES):
+            return Kernel(routine, layout), model
+    return None
+
+
+def _general(routine: Routine, sources: int) -> Callable[..., None]:
     def kernel(tables: Any, scratch: Any, job: Any, first: int, last: int) -> None:
-        if sources:
-            run_thread(routine, tables, scratch, job, first + cuda.grid(1), last)
+        item = first + cuda.grid(1)
+        if sources and item < last:
+            routine(by_reference(tables), by_reference(state_of_thread(scratch, cuda.grid(1))), by_reference(job), item)
 
-    kernel.__qualname__ = kernel.__name__ = f"{routine_name(routine)}_{'compact' if compact else 'general'}"
     return kernel
 
 
-@shared
-def _stage(target: Array, source: Array) -> None:
-    """The block's threads copy a table of two dimensions together."""
-    for row in range(source.shape[0]):
-        column = cuda.threadIdx.x
-        while column < source.shape[1]:
-            target[row, column] = source[row, column]
-            column += cuda.blockDim.x
+def _compact(routine: Routine, sources: int) -> Callable[..., None]:
+    staged_routine = _COMPACT[routine]
+
+    def kernel(tables: Any, scratch: Any, job: Any, first: int, last: int) -> None:
+        if sources:
+            staged_routine(tables, job, first + cuda.grid(1), last)
+
+    return kernel
 
 
-@shared
-def _compact_a1(routine: Routine, tables: a1_tables.Tables, scratch: Any, job: Any, item: int, last: int) -> None:
-    rank = cuda.shared.array((RANK_ROWS, TASKS), np.uint8)
-    demand = cuda.shared.array((TASKS, RESOURCES), np.int32)
-    fitting = cuda.shared.array((RESOURCES, LEVELS, WORDS), np.uint64)
-    _stage(rank, tables.rank)
-    _stage(demand, tables.demand)
-    for resource in range(len(tables.capacity)):
-        _stage(fitting[resource], tables.fitting[resource])
-    cuda.syncthreads()
-    staged = a1_tables.Tables(
-        tables.duration,
-        tables.latest_start,
-        tables.earliest_finish,
-        tables.file_index,
-        tables.predecessor_count,
-        tables.successor_offset,
-        tables.successors,
-        demand,
-        tables.capacity,
-        fitting,
-        tables.level_shift,
-        tables.coarse,
-        rank,
-        tables.rule_count,
-        tables.window,
-    )
-    state = a1_tables.State(
-        cuda.local.array(WORDS, np.uint64),
-        cuda.local.array(1, np.uint64),
-        cuda.local.array(TASKS, np.uint8),
-        cuda.local.array(TASKS, np.int64),
-        cuda.local.array(RESOURCES, np.int32),
-        cuda.local.array(TASKS, np.uint8),
-        cuda.local.array(TASKS, np.uint8),
-    )
-    if item < last:  # only now, since every thread has to help with the staging
-        routine(staged, state, job, item)
+def _warp(by_warp: Routine, sources: int) -> Callable[..., None]:
+    def kernel(tables: Any, scratch: Any, job: Any, first: int, last: int) -> None:
+        item, state = first + (cuda.grid(1) >> 5), state_in_shared_memory(scratch, cuda.threadIdx.x >> 5)
+        if sources and item < last:
+            by_warp(by_reference(tables), by_reference(state), by_reference(job), item)
+
+    return kernel
 
 
-@shared
-def _general_a1(routine: Routine, tables: a1_tables.Tables, scratch: Any, job: Any, item: int, last: int) -> None:
-    thread = cuda.grid(1)
-    state = a1_tables.State(
-        scratch.ready[:, thread],
-        scratch.ready_words[:, thread],
-        scratch.waiting[:, thread],
-        scratch.running[:, thread],
-        scratch.free[:, thread],
-        scratch.candidates[:, thread],
-        scratch.seen[:, thread],
-    )
-    if item < last:
-        routine(tables, state, job, item)
+def _large_warp(by_warp: Routine, sources: int) -> Callable[..., None]:
+    def kernel(tables: Any, scratch: Any, job: Any, first: int, last: int) -> None:
+        warp = cuda.grid(1) >> 5
+        if sources and first + warp < last:
+            by_warp(by_reference(tables), by_reference(state_of_warp(scratch, warp)), by_reference(job), first + warp)
+
+    return kernel
 
 
-@shared
-def _compact_serial(
-    routine: Routine, tables: serial_tables.Tables, scratch: Any, job: Any, item: int, last: int
-) -> None:
-    demand = cuda.shared.array((TASKS, 1), np.int64)
-    _stage(demand, tables.demand)
-    cuda.syncthreads()
-    staged = serial_tables.Tables(
-        tables.duration, tables.arc_offset, tables.arcs, demand, tables.capacity, tables.guard, tables.horizon
-    )
-    state = serial_tables.State(
-        cuda.local.array(TASKS, np.uint8),
-        cuda.local.array(TASKS, np.uint8),
-        cuda.local.array(TASKS, np.int32),
-        cuda.local.array(TASKS, np.uint8),
-        cuda.local.array(TASKS, np.uint8),
-        cuda.local.array(MOMENTS, np.int32),
-        cuda.local.array(MOMENTS, np.uint8),
-        cuda.local.array(MOMENTS, np.int64),
-        cuda.local.array(MOMENTS, np.uint8),
-    )
-    if item < last:  # only now, since every thread has to help with the staging
-        routine(staged, state, job, item)
-
-
-@shared
-def _general_serial(
-    routine: Routine, tables: serial_tables.Tables, scratch: Any, job: Any, item: int, last: int
-) -> None:
-    thread = cuda.grid(1)
-    state = serial_tables.State(
-        scratch.order[:, thread],
-        scratch.spare[:, thread],
-        scratch.finish[:, thread],
-        scratch.start_moment[:, thread],
-        scratch.finish_moment[:, thread],
-        scratch.time[:, thread],
-        scratch.following[:, thread],
-        scratch.free[:, thread],
-        scratch.tally[:, thread],
-    )
-    if item < last:
-        routine(tables, state, job, item)
-
-
-# Each of these calls the routine itself, because local arrays end with the function that declares them.
-_THREADS: dict[tuple[type, bool], Callable[..., None]] = {
-    (a1_tables.Tables, True): _compact_a1,
-    (a1_tables.Tables, False): _general_a1,
-    (serial_tables.Tables, True): _compact_serial,
-    (serial_tables.Tables, False): _general_serial,
-}
+_TEMPLATES = {"general": _general, "compact": _compact, "warp": _warp, "tick_warp": _warp, "large_warp": _large_warp}

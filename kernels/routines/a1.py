@@ -1,13 +1,15 @@
 """Decoder A1: one rule vector, or one neighbour of a rule vector, to a schedule."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_rcpsp.kernels.routines.a1_steps import first_at_same_time, next_decision, replay, reset, start
-from gpu_rcpsp.kernels.routines.a1_tables import State, Tables
-from gpu_rcpsp.kernels.routines.choice import choose
-from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, TASK_MASK, Array, narrow, shared, small, wide
+from gpu_rcpsp.kernels.routines import a1_steps
+from gpu_rcpsp.kernels.routines.a1_tables import Tables
+from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, TASK_MASK, Array, shared, small, wide
+from gpu_rcpsp.kernels.routines.loops import span
 
 # What an item of a job is.
 VECTOR, NEW_RULE, SWAP = range(3)
@@ -63,31 +65,60 @@ def record(tables: Tables, job: Decoding, item: int, decision: int, stamp: int) 
 
 
 @shared
-def decode(tables: Tables, state: State, job: Decoding, item: int) -> None:
-    reset(tables, state)
-    item = small(item)
-    row, edit, other_edit = edits(job, item)
-    first = now = running = 0
-    if job.kind != VECTOR:
-        first = first_at_same_time(job.logs, row, (edit >> RULE_BITS) * tables.window)
-        now, running = replay(tables, state, job.logs, row, first)
-        for decision in range(first if job.keep != NOTHING else 0):
-            record(tables, job, item, decision, job.logs[row, decision])
+def first_at_same_time(logs: Array, row: int, decision: int) -> int:
+    """The first decision of a log that was made at the same time as `decision`.
 
-    for decision in range(narrow(first), narrow(len(tables.duration))):
-        count, now, running = next_decision(tables, state, now, small(running))
-        gene = decision if tables.window == 1 else wide(np.uint32(decision) // np.uint32(tables.window))
-        rule = wide(job.genes[small(row), gene])
-        if gene == edit >> RULE_BITS:
-            rule = edit & RULE_MASK
-        elif gene == other_edit >> RULE_BITS:
-            rule = other_edit & RULE_MASK
-        task = choose(tables, state.candidates, count, rule)
-        running = start(tables, state, task, now, running)
-        record(tables, job, item, decision, now << TASK_BITS | task)
+    Decoding resumes only at such a decision, because there the released tasks are exactly those that have
+    finished. At a later one, the log does not tell whether a task of duration 0 has been released.
+    """
+    now = logs[row, decision] >> TASK_BITS
+    while decision and logs[row, decision - 1] >> TASK_BITS == now:
+        decision -= 1
+    return decision
 
-    # Released tasks finished no later than the last start, so a running one ends the schedule.
-    last = 0
-    for slot in range(running):
-        last = max(last, wide(state.running[slot]))
-    job.makespans[item] = last >> TASK_BITS
+
+def replayer(steps: ModuleType) -> Callable[..., tuple[Any, int]]:
+    @shared
+    def replay(tables: Tables, state: Any, cursor: Any, logs: Array, row: int, decisions: int) -> tuple[Any, int]:
+        """Redo a log up to a `first_at_same_time` without ever forming Z. Returns the cursor and the last finish."""
+        now, last = logs[row, decisions] >> TASK_BITS, 0
+        for decision in span(0, decisions):
+            task = small(logs[row, decision] & TASK_MASK)
+            finish = (logs[row, decision] >> TASK_BITS) + tables.duration[task]
+            cursor, last = steps.redo(tables, state, cursor, task, finish, now), max(last, finish)
+        return cursor, last
+
+    return replay
+
+
+def decoder(steps: ModuleType) -> Callable[..., None]:
+    """The routine, from `reset`, `redo` and `decide` of `a1_steps`, or from others that do the same."""
+    replay = replayer(steps)
+
+    @shared
+    def decode(tables: Tables, state: Any, job: Decoding, item: int) -> None:
+        cursor = steps.reset(tables, state)
+        row, edit, other_edit = edits(job, item)
+        first = last = 0
+        if job.kind != VECTOR:
+            first = first_at_same_time(job.logs, row, (edit >> RULE_BITS) * tables.window)
+            cursor, last = replay(tables, state, cursor, job.logs, row, first)
+            for decision in span(0, first if job.keep != NOTHING else 0):
+                record(tables, job, item, decision, job.logs[row, decision])
+
+        for decision in span(first, len(tables.duration)):
+            gene = decision if tables.window == 1 else wide(np.uint32(decision) // np.uint32(tables.window))
+            rule = small(job.genes[row, gene])
+            if gene == edit >> RULE_BITS:
+                rule = small(edit & RULE_MASK)
+            elif gene == other_edit >> RULE_BITS:
+                rule = small(other_edit & RULE_MASK)
+            task, now, cursor = steps.decide(tables, state, cursor, rule)
+            last = max(last, now + tables.duration[task])
+            record(tables, job, item, decision, wide(now) << TASK_BITS | task)
+        job.makespans[item] = last
+
+    return decode
+
+
+decode = decoder(a1_steps)

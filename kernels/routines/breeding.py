@@ -1,80 +1,96 @@
-"""Makes a child's activity list from the lists of two parents."""
+"""Makes a child's activity list from the lists of two parents, as the first step of its decoding."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from gpu_rcpsp.kernels.routines.dialect import Array, shared, wide
-from gpu_rcpsp.kernels.routines.serial_tables import State, Tables
+from gpu_rcpsp.kernels.routines.dialect import Array, shared, small, wide
+from gpu_rcpsp.kernels.routines.loops import span
 
-_LINKED = 2
-"""A mark in `tally`, where crossover has left 1."""
+TAKEN, LINKED = 1, 2
+"""Marks: a task is in the child, and it has an arc with the one that is shifted."""
+DRAWS = 4
+"""Random numbers of 63 bits per child. Each is used as two."""
 DRAW_BITS = 31
 DRAW_MASK = 2**DRAW_BITS - 1
 
 
 class Breeding(NamedTuple):
-    """A batch for `breed`."""
-
-    own_lists: Array
-    """(parents, 2N) As the serial decoder records them."""
-    mother: Array
-    """(items,)"""
-    father: Array
-    direction: Array
-    first_cut: Array
-    second_cut: Array
-    shift: Array
-    """(items,) Two random numbers of DRAW_BITS bits in each."""
-    lists: Array
-    """(items, N) Output."""
+    parents: Array
+    """(islands × size, N) Each island's lists, from the best to the worst."""
+    size: int
+    brood: int
+    """Children per island; 0 if the lists are given instead."""
+    shortest_block: int
+    longest_block: int
+    """Of the father's."""
+    migration: int
+    """In how many of 2^DRAW_BITS cases the father is the best of the next island."""
+    draws: Array
+    """(items × DRAWS)"""
 
 
 @shared
-def breed(tables: Tables, state: State, job: Breeding, item: int) -> None:
+def below(draw: int, bound: int) -> int:
+    """From the low bits of a random number."""
+    return small((draw & DRAW_MASK) * bound >> DRAW_BITS)
+
+
+@shared
+def lots(job: Breeding, item: int) -> tuple[int, int, int, int]:
+    """The rows of a child's mother, who is the better of two, and its father, and the two cuts."""
+    first, second, third = job.draws[DRAWS * item], job.draws[DRAWS * item + 1], job.draws[DRAWS * item + 2]
+    home = item // job.brood * job.size
+    mother = min(below(first, job.size), below(first >> DRAW_BITS, job.size))
+    father = below(second, job.size - 1)
+    father = home + min(father + (father >= mother), job.size - 1)
+    if second >> DRAW_BITS & DRAW_MASK < job.migration:
+        father = home + job.size if home + job.size < len(job.parents) else 0
+    block = job.shortest_block + below(third, job.longest_block - job.shortest_block + 1)
+    cut = below(third >> DRAW_BITS, job.parents.shape[1] - block + 1)
+    return home + mother, father, cut, cut + block
+
+
+@shared
+def breed(tables: Any, state: Any, job: Breeding, item: int) -> None:
     """Hartmann's two-point crossover, then a random shift. Both keep the precedences.
 
+    The child is left in `state.order`, and the marks are kept in `state.tally`.
     The child takes the mother's tasks up to the first cut, goes on in the father's order up to the second,
     and ends in the mother's order.
     """
-    tasks, direction = len(tables.duration), wide(job.direction[item])
-    taken = state.tally
-    for task in range(tasks):
-        taken[task] = 0
-    offset = direction * tasks
-    filled = _extend(state, job.own_lists, job.mother[item], offset, 0, job.first_cut[item])
-    filled = _extend(state, job.own_lists, job.father[item], offset, filled, job.second_cut[item])
-    _extend(state, job.own_lists, job.mother[item], offset, filled, tasks)
-
-    _shift(tables, state, job.shift[item])
-    for position in range(tasks):
-        job.lists[item, position] = state.order[position]
-
-
-@shared
-def _extend(state: State, own_lists: Array, parent: int, column: int, filled: int, length: int) -> int:
-    """Append a parent's tasks that are not yet taken, without a branch on that."""
-    while filled < length:
-        task = own_lists[parent, column]
-        state.order[filled] = task
-        filled += 1 - wide(state.tally[task])
-        state.tally[task] = 1
-        column += 1
-    return filled
-
-
-@shared
-def _shift(tables: Tables, state: State, draws: int) -> None:
-    """Move a random task to a random place between its last predecessor and its first successor."""
     tasks = len(tables.duration)
-    place = low = high = (draws & DRAW_MASK) * tasks >> DRAW_BITS
+    mother, father, first_cut, second_cut = lots(job, item)
+    for task in span(0, tasks):
+        state.tally[task] = 0
+    _extend(state, job.parents, mother, 0, 0, first_cut)
+    _extend(state, job.parents, father, 0, first_cut, second_cut)
+    _extend(state, job.parents, mother, first_cut, second_cut, tasks)
+    _shift(tables, state, tasks, job.draws[DRAWS * item + 3])
+
+
+@shared
+def _extend(state: Any, parents: Array, parent: int, column: int, filled: int, length: int) -> None:
+    """Append a parent's tasks from `column` on that are not yet taken, without a branch on that."""
+    while filled < length:
+        task = wide(parents[parent, column])
+        state.order[filled] = task
+        filled = small(filled + TAKEN - wide(state.tally[task]))
+        state.tally[task] = TAKEN
+        column = small(column + 1)
+
+
+@shared
+def _shift(tables: Any, state: Any, tasks: int, draw: int) -> None:
+    """Move a random task to a random place between its last predecessor and its first successor."""
+    place = low = high = below(draw, tasks)
     task = wide(state.order[place])
     for side in range(2):
-        for arc in range(wide(tables.arc_offset[side, task]), wide(tables.arc_offset[side, task + 1])):
-            state.tally[tables.arcs[side, arc]] = _LINKED
-    while low > 0 and state.tally[state.order[low - 1]] != _LINKED:
+        for arc in span(tables.arc_offset[side, task], tables.arc_offset[side, task + 1]):
+            state.tally[tables.arcs[side, arc]] = LINKED
+    while low > 0 and state.tally[state.order[low - 1]] != LINKED:
         low -= 1
-    while high < tasks - 1 and state.tally[state.order[high + 1]] != _LINKED:
+    while high < tasks - 1 and state.tally[state.order[high + 1]] != LINKED:
         high += 1
-    target = low + ((draws >> DRAW_BITS & DRAW_MASK) * (high - low + 1) >> DRAW_BITS)
+    target = low + below(draw >> DRAW_BITS, high - low + 1)
     step = 1 if target > place else -1
     while place != target:
         state.order[place] = state.order[place + step]

@@ -1,21 +1,56 @@
 """Which task of Z a rule values highest."""
 
-from gpu_rcpsp.kernels.routines.a1_tables import Tables
-from gpu_rcpsp.kernels.routines.dialect import NEVER, TASK_BITS, TASK_MASK, Array, narrow, shared, small, wide
+from typing import Any
+
+from gpu_rcpsp.kernels.routines.a1_tables import PLACE_BITS, State, Tables
+from gpu_rcpsp.kernels.routines.dialect import (
+    NEVER,
+    ONE_BIT,
+    TASK_BITS,
+    TASK_MASK,
+    Array,
+    lowest_bit,
+    shared,
+    small,
+    wide,
+)
+from gpu_rcpsp.kernels.routines.loops import span
 
 RSM = 99
 RSM2 = 100
 
 
 @shared
-def choose(tables: Tables, candidates: Array, count: int, rule: int) -> int:
+def choose(tables: Tables, state: State, words: int, rule: int) -> int:
     if rule == RSM or rule == RSM2:  # noqa: SIM109
-        return choose_by_delay(tables, candidates, count, rule)
+        return choose_by_delay(tables, state.candidates, list_candidates(state, words), rule)
     best = NEVER
-    for index in range(narrow(count)):
-        task = wide(candidates[index])
+    for index in span(0, words):
+        task = contender(tables, state.members[index], wide(state.member_word[index]), rule)
         best = min(best, wide(tables.rank[rule, task]) << TASK_BITS | task)
     return best & TASK_MASK
+
+
+@shared
+def contender(tables: Tables, members: Any, word: int, rule: int) -> int:
+    """The best task in one of Z's words."""
+    for digit in range(PLACE_BITS):
+        better = members & tables.preferred[rule, word * PLACE_BITS + digit]
+        members = better if better else members
+    return small(word << 6 | lowest_bit(members))
+
+
+@shared
+def list_candidates(state: State, words: int) -> int:
+    """Fill `state.candidates`. Returns how many there are."""
+    count = 0
+    for index in span(0, words):
+        members = state.members[index]
+        while members:
+            state.candidates[count] = wide(state.member_word[index]) << 6 | lowest_bit(members)
+            members &= members - ONE_BIT
+            count = small(count + 1)
+    return count
 
 
 @shared
@@ -25,7 +60,7 @@ def choose_by_delay(tables: Tables, candidates: Array, count: int, rule: int) ->
     least = NEVER
     # The first `overtaken` candidates have latest starts that sum to `overtaken_sum`.
     overtaken = overtaken_sum = 0
-    for index in range(narrow(count if count > 1 else 0)):
+    for index in span(0, count if count > 1 else 0):
         task = wide(candidates[index])
         finish = tables.earliest_finish[task]
         # To win, the delay must be below this; an equal one wins only from earlier in the file.

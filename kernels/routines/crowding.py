@@ -1,10 +1,11 @@
-"""Finds the individuals whose schedule is too like that of a better one."""
+"""Finds the individuals whose schedule is too like that of a better one on their island."""
 
 from typing import NamedTuple
 
 from gpu_rcpsp.kernels.routines.dialect import Array, narrow, shared, wide
+from gpu_rcpsp.kernels.routines.marks import Marks
 from gpu_rcpsp.kernels.routines.serial import SKETCH_TASKS
-from gpu_rcpsp.kernels.routines.serial_tables import State, Tables
+from gpu_rcpsp.kernels.routines.serial_tables import Tables
 
 RIVALS = 100
 """How many of the next better ones each is compared with, so that the cost stays linear in the population."""
@@ -14,18 +15,27 @@ class Crowding(NamedTuple):
     """A batch for `find_crowded`."""
 
     sketches: Array
-    """(items, SKETCH_TASKS) From the best individual to the worst."""
+    """(items, SKETCH_TASKS)"""
+    ranking: Array
+    """(items,) The rows of `sketches`: island by island, and on each from the best to the worst."""
+    size: int
+    """Of an island."""
     radius: int
     crowded: Array
-    """(items,) Output: 1 if a better one is within the radius, else 0."""
+    """(items,) Output, in the order of `ranking`: 1 if a better one is within the radius, else 0."""
 
 
 @shared
-def find_crowded(tables: Tables, state: State, job: Crowding, item: int) -> None:
-    rival, last_rival = item - 1, max(0, item - RIVALS)
-    while rival >= last_rival and _distance(job.sketches, item, rival) > job.radius:
+def furthest_rival(job: Crowding, item: int) -> int:
+    return max(item // job.size * job.size, item - RIVALS)
+
+
+@shared
+def find_crowded(tables: Tables, state: Marks, job: Crowding, item: int) -> None:
+    own, rival, furthest = job.ranking[item], item - 1, furthest_rival(job, item)
+    while rival >= furthest and _distance(job.sketches, own, job.ranking[rival]) > job.radius:
         rival -= 1
-    job.crowded[item] = rival >= last_rival
+    job.crowded[item] = rival >= furthest
 
 
 @shared

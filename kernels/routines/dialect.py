@@ -2,15 +2,16 @@
 
 Compiled integers widen to 64 bits and simulated ones do not, so every narrow table entry goes through `wide`
 before arithmetic. Bit sets are uint64 and only ever meet other uint64: mixed with a signed integer, even a
-literal 0, they would turn into float64.
+literal 0, they would turn into float64. No index counts from the end.
 """
 
+import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic, overload, register_jitable
+from numba.extending import lower_builtin, register_jitable, type_callable
 
 Array = Any
 """A NumPy or CuPy array; inside a CUDA kernel also a local or shared one."""
@@ -19,7 +20,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 wide = cast(Callable[[Any], int], np.int64)
 narrow = cast(Callable[[Any], int], np.int32)
-"""For the bounds of a `range`, whose counter then takes a GPU one register instead of two."""
 NO_BITS = np.uint64(0)
 ONE_BIT = np.uint64(1)
 
@@ -36,29 +36,69 @@ def shared(function: Function) -> Function:
     return function
 
 
+def on_device(builder: Any) -> bool:
+    """Whether the code being emitted is for a GPU."""
+    return bool(builder.module.triple.startswith("nvptx"))
+
+
+def compiled_as(definition: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Give a function machine code of its own, which is emitted in place and so costs no compilation.
+
+    `definition` maps the arguments' types to the result's type and to what emits the code.
+    """
+
+    def register(function: Function) -> Function:
+        def typer(*kinds: Any) -> Any:
+            return definition(*kinds)[0]
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            value = definition(*signature.args)[1](context, builder, signature, values)
+            return context.get_dummy_value() if value is None else value
+
+        typer.__signature__ = parameters = inspect.signature(function)  # type: ignore[attr-defined]
+        type_callable(function)(lambda context: typer)
+        lower_builtin(function, *[types.Any] * len(parameters.parameters))(emit)
+        return function
+
+    return register
+
+
+def _count_trailing_zeros(word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        zeros = builder.cttz(values[0], context.get_constant(types.boolean, True))
+        return context.cast(builder, zeros, word, types.int64)
+
+    return types.int64, emit
+
+
+@compiled_as(_count_trailing_zeros)
 def lowest_bit(word: Any) -> int:
-    """The position of the lowest set bit of a non-zero uint64."""
+    """The position of the lowest set bit of an unsigned word that is not zero."""
     return (int(word) & -int(word)).bit_length() - 1
 
 
-def _count_trailing_zeros(typing_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
+def _shift_one(position: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        amount = context.cast(builder, values[0], position, types.int64)
+        return builder.shl(amount.type(1), builder.and_(amount, amount.type(63)))
 
-    return types.int64(types.uint64), generate
-
-
-_trailing_zeros = intrinsic(_count_trailing_zeros)
-overload(lowest_bit)(lambda word: lambda word: _trailing_zeros(word))
+    return types.uint64, emit
 
 
-@shared
+@compiled_as(_shift_one)
 def bit(position: int) -> Any:
     """The word in which only bit `position` modulo 64 is set."""
     return ONE_BIT << np.uint64(position & 63)
 
 
-@shared
+def _low_half(value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return context.cast(builder, values[0], value, types.int32)
+
+    return types.int32, emit
+
+
+@compiled_as(_low_half)
 def small(value: int) -> int:
     """The same value, which must fit 31 bits. Told so, a GPU keeps it in one register instead of two."""
     return wide(narrow(value))

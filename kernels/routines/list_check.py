@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, Array, shared, wide
-from gpu_rcpsp.kernels.routines.serial_tables import State, Tables
+from gpu_rcpsp.kernels.routines.loops import span
+from gpu_rcpsp.kernels.routines.marks import Marks
+from gpu_rcpsp.kernels.routines.serial_tables import Tables
 
 NO_FAULT = -1
 
@@ -20,15 +22,15 @@ class Checking(NamedTuple):
 
 
 @shared
-def check(tables: Tables, state: State, job: Checking, item: int) -> None:
-    listed, direction = state.tally, job.direction
-    for task in range(len(tables.duration)):
+def check(tables: Tables, state: Marks, job: Checking, item: int) -> None:
+    listed, direction = state.mark, job.direction
+    for task in span(0, len(tables.duration)):
         listed[task] = 0
     job.faults[item] = NO_FAULT
-    for position in range(len(tables.duration)):
+    for position in span(0, len(tables.duration)):
         task = wide(job.lists[item, position])
         other = task if listed[task] else NO_FAULT
-        for arc in range(wide(tables.arc_offset[direction, task]), wide(tables.arc_offset[direction, task + 1])):
+        for arc in span(wide(tables.arc_offset[direction, task]), wide(tables.arc_offset[direction, task + 1])):
             if not listed[tables.arcs[direction, arc]]:
                 other = wide(tables.arcs[direction, arc])
         if other != NO_FAULT:

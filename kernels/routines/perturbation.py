@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from gpu_rcpsp.kernels.routines.dialect import Array, shared, wide
-from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, State, Tables
+from gpu_rcpsp.kernels.routines.loops import span
+from gpu_rcpsp.kernels.routines.marks import Marks
+from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, Tables
 
 
 class Timing(NamedTuple):
@@ -18,9 +20,9 @@ class Timing(NamedTuple):
 
 
 @shared
-def latest_starts(tables: Tables, state: State, job: Timing, item: int) -> None:
+def latest_starts(tables: Tables, state: Marks, job: Timing, item: int) -> None:
     for position in range(len(job.order) - 1, -1, -1):
         task, finish = job.order[position], 0
-        for arc in range(wide(tables.arc_offset[BACKWARD, task]), wide(tables.arc_offset[BACKWARD, task + 1])):
+        for arc in span(wide(tables.arc_offset[BACKWARD, task]), wide(tables.arc_offset[BACKWARD, task + 1])):
             finish = min(finish, job.latest_start[item, tables.arcs[BACKWARD, arc]])
         job.latest_start[item, task] = finish - job.durations[item, task]

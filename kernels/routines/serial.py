@@ -1,122 +1,109 @@
-"""The serial decoder, with forward-backward justification."""
+"""The serial decoder: an activity list to a schedule, forward or backward."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from gpu_rcpsp.kernels.routines import serial_steps
-from gpu_rcpsp.kernels.routines.dialect import NEVER, Array, shared, wide
+from gpu_rcpsp.kernels.routines.breeding import Breeding, breed
+from gpu_rcpsp.kernels.routines.dialect import Array, shared, wide
+from gpu_rcpsp.kernels.routines.loops import span
 from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, State, Tables
 
-# What is recorded beside the figures. The *traits* are what a search needs: own lists and a sketch.
+# What is recorded beside the makespan. The *traits* are what a search needs: the turned list and a sketch.
 NOTHING, START_TIMES, TRAITS = range(3)
-# The columns of the figures.
-MAKESPAN, PASSES = range(2)
 SKETCH_TASKS = 128
+SKETCH_SHIFT = 52
 
 
 class Scheduling(NamedTuple):
     """A batch for `schedule`. Arrays that `keep` does not need are placeholders."""
 
     lists: Array
-    """(items, N) Each task after those that must come before it in the item's direction."""
-    direction: Array
-    """(items,) Of the first pass."""
-    least_passes: int
-    most_passes: int
-    """Between the two, justification goes on for as long as it shortens the schedule."""
+    """(items, N) Each task after those that must come before it in the direction. Output, if they are bred."""
+    breeding: Breeding
+    direction: int
     keep: int
-    figures: Array
-    """(items, 2) Output."""
+    makespans: Array
+    """(items,) Output."""
     start_times: Array
     """(items, N) Output."""
-    own_lists: Array
-    """(items, 2N) Output: the tasks by rising start, then by falling finish."""
+    turned: Array
+    """(items, N) Output: the tasks from the last finish to the first, in the direction's time.
+
+    Decoding that in the other direction *justifies* the schedule, which never lengthens it. Ties reverse the
+    order of the list, which keeps tasks of duration 0 in precedence order."""
     sketches: Array
-    """(items, SKETCH_TASKS) Output: the starts of evenly spaced tasks, in 255ths of the makespan."""
+    """(items, SKETCH_TASKS) Output: the finishes of evenly spaced tasks, in 255ths of the makespan."""
 
 
 @shared
-def _start_time(tables: Any, state: Any, task: int, direction: int, makespan: int) -> int:
-    finish = wide(state.finish[task])
-    return makespan - finish if direction == BACKWARD else finish - wide(tables.duration[task])
+def fetch_list(tables: Any, state: Any, job: Scheduling, item: int) -> None:
+    """Into `state.order`."""
+    if job.breeding.brood:
+        breed(tables, state, job.breeding, item)
+        for position in span(0, len(tables.duration)):
+            job.lists[item, position] = state.order[position]
+    else:
+        for position in span(0, len(tables.duration)):
+            state.order[position] = job.lists[item, position]
 
 
 @shared
-def begin(state: Any, job: Scheduling, item: int) -> None:
-    for position in range(job.lists.shape[1]):
-        state.order[position] = job.lists[item, position]
-    job.figures[item, MAKESPAN], job.figures[item, PASSES] = NEVER, 0
+def start_time(tables: Any, job: Scheduling, task: int, finish: int, makespan: int) -> int:
+    """From a finish in the direction's time."""
+    return makespan - finish if job.direction == BACKWARD else finish - wide(tables.duration[task])
 
 
 @shared
-def direction_of(job: Scheduling, item: int) -> int:
-    """Of the item's next pass."""
-    return wide(job.direction[item] ^ job.figures[item, PASSES]) & 1
+def sketch_scale(makespan: int) -> int:
+    return (255 << SKETCH_SHIFT) // max(1, makespan)
 
 
-def pass_ender(sort_key: Callable[..., int]) -> Callable[..., bool]:
-    """What follows a pass, for a resource profile with the given `sort_key`; see `serial_steps`."""
+@shared
+def sketched_task(tasks: int, column: int) -> int:
+    """Past the last task if there are too few."""
+    return column * max(tasks, SKETCH_TASKS) >> 7
+
+
+def recorder(
+    finish_time: Callable[..., int], prepare_keys: Callable[..., int], sort_key: Callable[..., int]
+) -> Callable[..., None]:
+    """What follows a pass, for a resource profile that is read by these three; see `serial_steps`."""
 
     @shared
-    def sort(tables: Any, state: Any, keys: int, turning: bool) -> None:
-        """Into `spare`, the tasks by rising start, or if `turning` by falling finish.
-
-        Ties keep, or reverse, the order of the pass, which keeps tasks of duration 0 in precedence order.
-        """
+    def record(tables: Any, state: Any, job: Scheduling, item: int, makespan: int) -> None:
         tasks = len(tables.duration)
-        for key in range(keys):
-            state.tally[key] = 0
-        for task in range(tasks):
-            state.tally[sort_key(tables, state, task, turning)] += 1
-        before = 0
-        for key in range(keys):
-            before, state.tally[key] = before + wide(state.tally[key]), before
-        for position in range(tasks):
-            task = wide(state.order[position])
-            key = sort_key(tables, state, task, turning)
-            place = wide(state.tally[key])
-            state.tally[key] = place + 1
-            state.spare[np.uint16(tasks - 1 - place if turning else place)] = task
-
-    @shared
-    def end_pass(tables: Any, state: Any, job: Scheduling, item: int, makespan: int, keys: int) -> bool:
-        """Either set up the next pass, or record the schedule and return true."""
-        tasks, direction = len(tables.duration), direction_of(job, item)
-        passes, shortened = job.figures[item, PASSES] + 1, makespan < job.figures[item, MAKESPAN]
-        job.figures[item, MAKESPAN], job.figures[item, PASSES] = makespan, passes
-        if passes < job.least_passes or (shortened and passes < job.most_passes):
-            sort(tables, state, keys, True)
-            for position in range(tasks):
-                state.order[position] = state.spare[position]
-            return False
-
+        job.makespans[item] = makespan
         if job.keep == START_TIMES:
-            for task in range(tasks):
-                job.start_times[item, task] = _start_time(tables, state, task, direction, makespan)
+            for task in span(0, tasks):
+                job.start_times[item, task] = start_time(tables, job, task, finish_time(state, task), makespan)
         elif job.keep == TRAITS:
-            for side in range(2):
-                sort(tables, state, keys, side != direction)
-                for position in range(tasks):
-                    job.own_lists[item, side * tasks + position] = state.spare[position]
-            scale, spacing = (255 << 52) // max(1, makespan), max(tasks, SKETCH_TASKS)
+            keys, after = prepare_keys(state, makespan), tasks
+            for key in span(0, keys):
+                state.tally[key] = 0
+            for task in span(0, tasks):
+                state.tally[sort_key(state, task)] += 1
+            for key in span(0, keys):
+                after, state.tally[key] = after - wide(state.tally[key]), after
+            for position in span(0, tasks):
+                listed = wide(state.order[position])
+                own_key = sort_key(state, listed)
+                place = wide(state.tally[own_key]) - 1
+                state.tally[own_key], job.turned[item, place] = place, listed
+
+            scale = sketch_scale(makespan)
             for column in range(SKETCH_TASKS):
-                task = column * spacing // SKETCH_TASKS
-                began = _start_time(tables, state, task, direction, makespan) if task < tasks else 0
-                job.sketches[item, column] = began * scale >> 52
-        return True
+                sketched = sketched_task(tasks, column)
+                finish = finish_time(state, sketched) if sketched < tasks else 0
+                job.sketches[item, column] = finish * scale >> SKETCH_SHIFT
 
-    return end_pass
+    return record
 
 
-_end_pass = pass_ender(serial_steps.sort_key)
+_record = recorder(serial_steps.finish_time, serial_steps.prepare_keys, serial_steps.sort_key)
 
 
 @shared
 def schedule(tables: Tables, state: State, job: Scheduling, item: int) -> None:
-    begin(state, job, item)
-    while True:
-        makespan, keys = serial_steps.place_all(tables, state, direction_of(job, item))
-        if _end_pass(tables, state, job, item, makespan, keys):
-            return
+    fetch_list(tables, state, job, item)
+    _record(tables, state, job, item, serial_steps.place_all(tables, state, job.direction))

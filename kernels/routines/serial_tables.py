@@ -34,23 +34,15 @@ class Tables(NamedTuple):
 
 
 class State(NamedTuple):
-    """One individual's working memory.
-
-    The resource profile is a linked list of *moments*: time 0, and each time at which a task finishes.
-    """
+    """One individual's working memory."""
 
     order: Array
-    """The activity list of the current pass."""
-    spare: Array
+    """The activity list."""
     finish: Array
-    """By task, like the next two."""
-    start_moment: Array
-    finish_moment: Array
-    time: Array
-    """By moment, like the next two."""
-    following: Array
-    free: Array
-    """(moments × words) Until the following moment."""
+    """By task, as a stamp with the moment of `profile`."""
+    moments: Array
+    """The profile."""
+    more_free: Array
     tally: Array
 
 
@@ -59,13 +51,9 @@ def new_state(tables: Tables) -> State:
     moments = tasks + 2
     return State(
         order=np.zeros(tasks, np.uint16),
-        spare=np.zeros(tasks, np.uint16),
         finish=np.zeros(tasks, np.int64),
-        start_moment=np.zeros(tasks, np.uint16),
-        finish_moment=np.zeros(tasks, np.uint16),
-        time=np.zeros(moments, np.int64),
-        following=np.zeros(moments, np.uint16),
-        free=np.zeros(moments * words, np.int64),
+        moments=np.zeros(2 * moments, np.int64),
+        more_free=np.zeros(max(1, moments * (words - 1)), np.int64),
         tally=np.zeros(moments, np.uint16),
     )
 

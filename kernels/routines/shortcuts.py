@@ -2,14 +2,18 @@
 
 from typing import NamedTuple
 
-from gpu_rcpsp.kernels.routines.a1_steps import first_at_same_time, next_decision, replay, reset, start
+from gpu_rcpsp.kernels.routines import a1_steps
+from gpu_rcpsp.kernels.routines.a1 import first_at_same_time, replayer
+from gpu_rcpsp.kernels.routines.a1_steps import next_decision, reset, start
 from gpu_rcpsp.kernels.routines.a1_tables import State, Tables
-from gpu_rcpsp.kernels.routines.choice import choose
-from gpu_rcpsp.kernels.routines.dialect import TASK_MASK, Array, shared, wide
+from gpu_rcpsp.kernels.routines.choice import choose, list_candidates
+from gpu_rcpsp.kernels.routines.dialect import TASK_MASK, Array, shared, small, wide
+from gpu_rcpsp.kernels.routines.loops import span
 
 UNCHANGED = 0
 # What to do about a swap: leave it to another entry of the plan, decode it, or take the row's own makespan.
 ELSEWHERE, DECODE, REPEAT = range(3)
+_replay = replayer(a1_steps)
 
 
 class Probing(NamedTuple):
@@ -40,28 +44,28 @@ def probe(tables: Tables, state: State, job: Probing, site: int) -> None:
     """What each of some rules would do at one decision of a known schedule. For windows of 1."""
     row, target = job.site_row[site], job.site_gene[site]
     first = first_at_same_time(job.logs, row, target)
-    reset(tables, state)
-    now, running = replay(tables, state, job.logs, row, first)
-    count = taken = 0
-    for decision in range(first, target + 1):
-        count, now, running = next_decision(tables, state, now, running)
-        taken = job.logs[row, decision] & TASK_MASK
+    cursor = _replay(tables, state, reset(tables, state), job.logs, row, first)[0]
+    taken = small(0)
+    for decision in span(first, target + 1):
+        now, running, words = cursor = next_decision(tables, state, cursor)
+        taken = small(job.logs[row, decision] & TASK_MASK)
         if decision < target:
-            running = start(tables, state, taken, now, running)
+            cursor = now, start(tables, state, taken, now + tables.duration[taken], running), words
+    words = cursor[2]
 
     # If all of Z fits at once, all of it starts now whatever the order, and the same state follows.
-    contested = False
-    for resource in range(len(tables.capacity)):
+    count, contested = list_candidates(state, words), False
+    for resource in span(0, len(tables.capacity)):
         wanted = 0
-        for index in range(count):
+        for index in span(0, count):
             wanted += wide(tables.demand[state.candidates[index], resource])
         contested |= wanted > state.free[resource]
 
-    for index in range(count):
+    for index in span(0, count):
         state.seen[state.candidates[index]] = UNCHANGED
-    for column in range(job.outcomes.shape[1]):
+    for column in span(0, job.outcomes.shape[1]):
         rule = job.first_rule[site] + column
-        task = choose(tables, state.candidates, count, rule) if contested else taken
+        task = choose(tables, state, words, rule) if contested else taken
         if task != taken and state.seen[task] == UNCHANGED:
             state.seen[task] = rule
         job.outcomes[site, column] = state.seen[task]
@@ -75,9 +79,9 @@ def plan_swaps(tables: Tables, state: State, job: SwapPlanning, item: int) -> No
     row = site // length
     gene = site - row * length
     own_column = wide(job.genes[row, gene]) - 1
-    for rule in range(tables.rule_count + 1):
+    for rule in span(0, tables.rule_count + 1):
         state.seen[rule] = 0
-    for partner in range(length):
+    for partner in span(0, length):
         here = job.outcomes[site, wide(job.genes[row, partner]) - 1]
         same_there = job.outcomes[site - gene + partner, own_column] == UNCHANGED
         action = ELSEWHERE

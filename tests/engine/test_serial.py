@@ -5,7 +5,7 @@ from hypothesis import given, settings
 import gpu_rcpsp as gr
 from gpu_rcpsp.cpu_fallback import serial_vector
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
-from gpu_rcpsp.engine.serial_decoder import ONE_PASS, Passes, Scheduled, SerialDecoder
+from gpu_rcpsp.engine.serial_decoder import Scheduled, SerialDecoder
 from gpu_rcpsp.kernels.backend import no_deadline
 from gpu_rcpsp.kernels.routines import breeding, serial
 from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, FORWARD
@@ -14,11 +14,11 @@ from support.projects import awkward, projects, random_order
 from support.reference import Reference
 
 
-def scheduled(project, backend, orders, direction, passes=ONE_PASS, keep=serial.START_TIMES):
+def scheduled(project, backend, orders, direction, keep=serial.START_TIMES):
     decoder = SerialDecoder(problem_of(project), backend)
     lists = decoder.new_lists(len(orders))
     lists[...] = backend.upload(np.array(orders)[:, :: -1 if direction == BACKWARD else 1])
-    return Scheduled(*map(backend.download, decoder.schedule(lists, direction, passes, keep)))
+    return Scheduled(*map(backend.download, decoder.schedule(lists, direction, keep)))
 
 
 def assert_equal_to_reference(project, backend, count):
@@ -54,58 +54,57 @@ def test_real_files(data, backend, name):
 )
 def test_the_vector_path_equals_the_shared_routine(project):
     assert serial_vector.pack(SerialDecoder(problem_of(project), CpuBackend()).tables)
-    directions = np.array([FORWARD, BACKWARD, BACKWARD] * 5)  # mixed within a team, and the last team not full
-    orders = [random_order(project, seed)[:: -1 if way == BACKWARD else 1] for seed, way in enumerate(directions)]
-    decoders = (SerialDecoder(problem_of(project), CpuBackend(1, vectorised=on)) for on in (True, False))
-    vector, shared = (
-        decoder.schedule(np.array(orders, np.uint16), directions, Passes(2, 8), serial.TRAITS) for decoder in decoders
-    )
-    for name in ("makespans", "passes", "own_lists", "sketches"):
-        assert getattr(vector, name).tolist() == getattr(shared, name).tolist()
+    orders = np.array([random_order(project, seed) for seed in range(15)])  # the last team is not full
+    for direction in (FORWARD, BACKWARD):
+        vector, shared = (
+            scheduled(project, CpuBackend(1, vectorised=on), orders, direction, serial.TRAITS) for on in (True, False)
+        )
+        for name in ("makespans", "turned", "sketches"):
+            assert getattr(vector, name).tolist() == getattr(shared, name).tolist()
 
 
 @settings(max_examples=40)
 @given(project=projects([3, 25]))
-def test_justification_never_lengthens_and_own_lists_replay(backend, project):
-    orders, tasks = [random_order(project, seed) for seed in range(4)], project.num_tasks
-    makespans = []
-    for count in (1, 2, 3):
-        lengths, passes, starts, *_ = scheduled(project, backend, orders, FORWARD, Passes(count, count))
-        assert [gr.verify(project, problem_of(project).scale.in_units(row)) for row in starts] == [[]] * 4
-        assert passes.tolist() == [count] * 4
-        makespans.append(lengths)
-    assert (np.diff(makespans, axis=0) <= 0).all()
-
-    own_lists = scheduled(project, backend, orders, FORWARD, Passes(3, 3), serial.TRAITS).own_lists
-    assert scheduled(project, backend, own_lists[:, :tasks], FORWARD).start_times.tolist() == starts.tolist()
-    for row, backward_list in zip(starts, own_lists[:, tasks:], strict=True):
-        assert (np.diff((row + problem_of(project).durations)[backward_list]) <= 0).all()
+def test_a_turned_list_is_by_falling_finish_and_never_gives_a_longer_schedule(backend, project):
+    orders, problem = np.array([random_order(project, seed) for seed in range(4)]), problem_of(project)
+    before = scheduled(project, backend, orders, FORWARD)
+    turned = scheduled(project, backend, orders, FORWARD, serial.TRAITS).turned
+    assert (np.diff(np.take_along_axis(before.start_times + problem.durations, turned, axis=1)) <= 0).all()
+    after = scheduled(project, backend, turned[:, ::-1], BACKWARD)
+    assert [gr.verify(project, problem.scale.in_units(row)) for row in after.start_times] == [[]] * 4
+    assert (after.makespans <= before.makespans).all()
 
 
-def bred(project, backend, parents, cuts, shifts):
-    decoder, count = SerialDecoder(problem_of(project), backend), len(cuts)
-    own_lists = backend.matrix(2, 2 * project.num_tasks, np.uint16)
-    own_lists[...] = backend.upload(np.array([order + order[::-1] for order in parents]))
-    columns = ([0] * count, [1] * count, [FORWARD] * count, *zip(*cuts, strict=True), shifts)
-    job = breeding.Breeding(own_lists, *(backend.upload(np.array(c)) for c in columns), decoder.new_lists(count))
-    return backend.download(decoder.breed(job, no_deadline)).tolist()
+def bred(project, backend, parents, draws, block=(0, None), islands=1, migration=0):
+    decoder, count = SerialDecoder(problem_of(project), backend), len(draws)
+    blocks = block[0], project.num_tasks if block[1] is None else block[1]
+    arrays = backend.upload(np.array(parents, np.uint16)), backend.upload(np.array(draws).reshape(-1))
+    job = breeding.Breeding(arrays[0], len(parents) // islands, count // islands, *blocks, migration, arrays[1])
+    decoder.schedule(lists := decoder.new_lists(count), FORWARD, serial.NOTHING, bred=job)
+    return backend.download(lists).tolist()
 
 
 def test_crossover_takes_a_block_in_the_fathers_order(backend):
     project = gr.Project([1] * 6, [], [], [[]] * 6)
     parents = [[0, 1, 2, 3, 4, 5], [5, 1, 3, 0, 4, 2]]
-    # A draw of 0 moves the first task to the first place.
-    children = bred(project, backend, parents, [(2, 4), (0, 6), (3, 3)], [0] * 3)
+    # Draws of 0 make the first parent the mother, and move the first task to the first place.
+    middle = [[0, 0, 2**30 << breeding.DRAW_BITS, 0]]
+    children = [bred(project, backend, parents, middle, (length, length))[0] for length in (2, 6, 0)]
     assert children == [[0, 1, 5, 3, 2, 4], parents[1], parents[0]]
+
+
+def test_fathers_come_from_the_next_island_only_by_migration(backend):
+    project, parents = gr.Project([1] * 3, [], [], [[]] * 3), [[0, 1, 2], [0, 2, 1], [1, 0, 2], [2, 1, 0]]
+    at_home, abroad = (bred(project, backend, parents, [[0] * 4] * 2, (3, 3), 2, share) for share in (0, 1))
+    assert (at_home, abroad) == ([parents[1], parents[3]], [parents[2], parents[0]])
 
 
 @settings(max_examples=20)
 @given(project=projects([2, 15]))
 def test_children_keep_the_precedences(backend, project):
     draw, reference = np.random.default_rng(0), Reference(project)
-    cuts = np.sort(draw.integers(0, project.num_tasks + 1, (30, 2))).tolist()
     parents = [random_order(project, seed) for seed in range(2)]
-    for child in bred(project, backend, parents, cuts, draw.integers(0, 2**63, 30)):
+    for child in bred(project, backend, parents, draw.integers(0, 2**63, (30, breeding.DRAWS))):
         assert sorted(child) == list(reference.tasks)
         assert all(reference.predecessors[task] <= set(child[:place]) for place, task in enumerate(child))
 
@@ -114,9 +113,10 @@ def test_only_those_near_a_better_one_are_crowded(backend):
     sketches = np.zeros((5, serial.SKETCH_TASKS), np.uint8)
     sketches[:, 0], sketches[:, -1] = [0, 255, 3, 250, 100], [0, 0, 4, 3, 0]
     decoder = SerialDecoder(problem_of(awkward(1, 3)), backend)
-    crowded = (decoder.find_crowded(backend.upload(sketches), radius, no_deadline) for radius in (6, 7, 8))
-    assert [backend.download(flags).tolist() for flags in crowded] == [
-        [0] * 5,
-        [0, 0, 1, 0, 0],
-        [0, 0, 1, 1, 0],
-    ]
+
+    def crowded(ranking, radius):
+        arrays = backend.upload(sketches), backend.upload(np.array(ranking))
+        return backend.download(decoder.find_crowded(*arrays, radius, no_deadline)).tolist()
+
+    assert [crowded([range(5)], radius) for radius in (6, 7, 8)] == [[0] * 5, [0, 0, 1, 0, 0], [0, 0, 1, 1, 0]]
+    assert (crowded([[2, 0], [3, 4]], 8), crowded([[1, 0], [2, 3]], 8)) == ([0, 1, 0, 0], [0] * 4)

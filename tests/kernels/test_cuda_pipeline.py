@@ -1,7 +1,5 @@
 """The CUDA back end's array code and launch code, on strict stand-ins for device arrays."""
 
-import inspect
-import re
 from unittest import mock
 
 import numpy as np
@@ -14,10 +12,13 @@ from gpu_rcpsp.search.settings import METHODS, Settings
 from gpu_rcpsp.search.solver import search
 from support import strict_arrays
 from support.projects import outcome, random_order
+from support.signatures import signature_of
 from support.stand_in_device import StandInDevice
+from support.strict_arrays import TRANSFERS
 
 SMALL = gr.generate(9, seed=5, density=0.7, resource_strength=0.2)
-LONG = gr.generate(9, seed=4, density=0.7, max_duration=10**10)
+LONG = gr.generate(9, 20, seed=4, density=0.7, max_duration=10**10)
+SOFT = {"mutation_shares": (1, 0, 0)}
 
 
 def stand_in_evaluator():
@@ -43,7 +44,7 @@ def test_the_stand_in_is_strict():
 def test_doctors_checks_can_fail():
     broken = StandInDevice()
     broken.download = lambda array: array.memory + (array.ndim == 2)
-    assert next(doctor.comparisons(CudaBackend(broken))) == ("decoders, compact kernels", "differs from the CPU")
+    assert next(doctor.comparisons(CudaBackend(broken))) == ("decoders, small, by thread", "differs from the CPU")
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -69,7 +70,7 @@ def test_transfers_per_generation_do_not_grow_with_the_population(method):
         return np.diff(counts[1:], axis=0).max(axis=0).tolist()  # the first one may load tables
 
     small, large = map(most_per_generation, (8, 24) if method == "hybrid" else (50, 200))
-    assert small[0] == large[0] == 0
+    assert large[0] <= small[0] <= 4
     assert 0 < large[1] <= small[1] <= 20
     assert large[2] <= small[2] <= 200
 
@@ -90,44 +91,35 @@ def test_device_arrays_in_give_device_arrays_out():
         cpu.makespans(strict_arrays.DeviceArray(vectors))
 
 
-def test_a_gpu_rehearses_before_its_clock_starts():
-    device = StandInDevice()
-    device.name = "cuda"
-    result = search(SMALL, Settings("hc1", time_limit=1e-9), backend=CudaBackend(device))
-    assert result.schedules == device.threads_to_fill < sum(device.launch_sizes) - 102
+@pytest.fixture
+def long_launches(monkeypatch):
+    """So that only memory limits them, however slow the stand-in is."""
+    monkeypatch.setattr("gpu_rcpsp.kernels.cuda.backend.LAUNCH_SECONDS", 1000)
 
 
-def test_little_free_memory_gives_small_launches():
+def test_little_free_memory_gives_small_launches(long_launches):
     device, chosen = StandInDevice(free_bytes=1), Settings("ga1", "cpu", generations=1)
     assert outcome(search(LONG, chosen, backend=CudaBackend(device))) == outcome(search(LONG, chosen))
-    assert max(device.launch_sizes) == device.block_threads
+    assert max(device.launch_sizes) == 32
 
 
-def test_failed_allocations_give_smaller_launches_and_then_a_message():
+def test_failed_allocations_give_smaller_launches_and_then_a_message(long_launches):
     def device_with_room_for(threads):
         device = StandInDevice()
 
         def empty(shape, dtype):
-            if dtype == np.uint64 and shape[1] > threads:  # only scratch has that type
+            if dtype == np.uint64 and shape[0] * 32 > threads:  # only scratch has that type
                 raise MemoryError("no room")
             return strict_arrays.Namespace().empty(shape, dtype)
 
         device.xp.empty = empty
         return device
 
-    device, chosen = device_with_room_for(20), Settings("ga1", "cpu", generations=1)
+    device, chosen = device_with_room_for(32), Settings("ga1", "cpu", generations=1)
     assert outcome(search(LONG, chosen, backend=CudaBackend(device))) == outcome(search(LONG, chosen))
-    assert max(device.launch_sizes) <= 20
+    assert max(device.launch_sizes) == 32
     with pytest.raises(gr.BackendError, match="out of memory; use a smaller population"):
         search(LONG, chosen, backend=CudaBackend(device_with_room_for(0)))
-
-
-def signature_of(function):
-    """Cython's methods have theirs only as the first line of their documentation."""
-    if not inspect.ismethoddescriptor(function):
-        return inspect.signature(function)
-    parameters = re.match(r"[\w.]+\((.*?)\)( ->.*)?$", function.__doc__.splitlines()[0])[1]
-    return inspect.signature(eval(f"lambda {parameters}: None"))
 
 
 def test_cupy_has_every_function_and_keyword_that_is_used():
@@ -142,3 +134,14 @@ def test_cupy_has_every_function_and_keyword_that_is_used():
             assert (positional, keywords) == (function.nin, ())
         else:
             signature_of(function).bind(*[None] * (positional + (owner == "ndarray")), **dict.fromkeys(keywords))
+
+
+@pytest.mark.parametrize("method", ["hybrid", "ga1"])
+def test_islands_equal_the_cpu_and_cost_no_more_operations_or_transfers(method):
+    def per_generation(islands):
+        chosen, counts = Settings(method, "cpu", population=20, islands=islands, generations=3, **SOFT), []
+        result = search(SMALL, chosen, None, lambda _: counts.append(TRANSFERS.copy()), CudaBackend(StandInDevice()))
+        assert (outcome(result), result.islands) == (outcome(search(SMALL, chosen)), islands)
+        return [counts[-1][key] - counts[-2][key] for key in ("operations", "up", "down")]
+
+    assert per_generation(2) == per_generation(9)

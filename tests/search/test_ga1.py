@@ -7,14 +7,15 @@ import pytest
 from hypothesis import given, settings
 
 import gpu_rcpsp as gr
+from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.kernels.routines import a1
 from gpu_rcpsp.model.project import problem_of
 from gpu_rcpsp.model.randomness import Randomness
 from gpu_rcpsp.search import ga1, hc1, mutations
 from gpu_rcpsp.search import run as run_module
-from gpu_rcpsp.search.roulette import Roulette
+from gpu_rcpsp.search.roulette import Ratios, Roulette
 from gpu_rcpsp.search.start_vectors import start_population
-from support.projects import awkward, endless_run, individuals, projects
+from support.projects import awkward, endless_run, individuals, outcome, projects
 
 PROJECT = awkward(7, 16, density=0.5)
 
@@ -31,6 +32,10 @@ def full_scan(run, neighbours):
     """The first best of some vectors, each decoded from the start."""
     genes, makespans = on_host(run, individuals(run, np.array(neighbours)))
     return genes[makespans.argmin()].tolist(), makespans.min()
+
+
+def fractions(ratios):
+    return list(map(Fraction, *ratios))
 
 
 def about(share, count):
@@ -50,8 +55,8 @@ def test_the_generator_is_splitmix64_by_counter(backend):
     [([10, 12, 20, 14], Fraction(2, 5)), ([7, 7, 7], 1), ([10**13, 1, 1], Fraction(1, 3))],
 )
 def test_selection_frequencies_follow_the_fitness(backend, makespans, alpha):
-    roulette = Roulette(backend, backend.upload(np.array(makespans)))
-    assert roulette.alpha == alpha
+    roulette = Roulette(backend, backend.upload(np.array([makespans])))
+    assert fractions(roulette.alpha) == [alpha]
     fitness = [1 / (makespan - alpha * min(makespans)) if alpha < 1 else 1 for makespan in makespans]
     winners = backend.download(roulette.winners(roulette.spin(Randomness(backend.xp, 0, ""), 40_000)))
     frequencies = np.bincount(winners, minlength=len(makespans)) / 40_000
@@ -68,11 +73,13 @@ def test_a_generation_takes_its_probabilities_and_its_union_from_the_paper(backe
     with mock.patch.multiple(mutations, **spies), mock.patch.multiple(ga1, **steps):
         ga1.evolve(run, population, (6, 3, 1))
 
-    assert steps["cross"].call_args.kwargs["probability"] == 1 - alpha / 2
+    assert fractions(steps["cross"].call_args.kwargs["probability"]) == [1 - alpha / 2]
     mutated = [len(spy.call_args.args[1]) for spy in spies.values()]
     chance = float(Fraction(5, 100) + Fraction(95, 100) * alpha)
     assert [count / 6000 for count in mutated] == [about(chance * share, 6000) for share in (0.6, 0.3, 0.1)]
-    union_genes, union_makespans = on_host(run, steps["regenerate"].call_args.args[1])
+    pool, *tables = steps["regenerate"].call_args.args[1:4]
+    rows = np.concatenate([np.arange(6000), *(backend.download(table)[0] for table in tables)])
+    union_genes, union_makespans = (array[rows] for array in on_host(run, pool))
     assert len(union_genes) == 2 * 6000 + sum(mutated)
     assert union_makespans.tolist() == on_host(run, individuals(run, union_genes))[1].tolist()
     assert {*map(bytes, on_host(run, population)[0])} <= {*map(bytes, union_genes)}
@@ -80,10 +87,10 @@ def test_a_generation_takes_its_probabilities_and_its_union_from_the_paper(backe
 
 def test_crossover_exchanges_the_genes_between_two_points(backend):
     run = endless_run(PROJECT, backend)
-    pairs = individuals(run, np.arange(8000)[:, None] // 100 ** (np.arange(16) % 2) % 100 + 1)  # all different
-    before = on_host(run, pairs)[0]
-    ga1.cross(run, pairs, Fraction(7, 10))
-    after, crossed = on_host(run, pairs)[0], run.budget.schedules // 2
+    before = np.arange(8000)[:, None] // 100 ** (np.arange(16) % 2) % 100 + 1  # all different
+    pool, children = individuals(run, np.tile(before, (2, 1))), backend.xp.arange(8000)[None]
+    ga1.cross(run, pool, children, 8000, Ratios(np.array([7], object), np.array([10], object)))
+    after, crossed = on_host(run, pool)[0][backend.download(children)[0]], run.budget.schedules // 2
     assert crossed / 4000 == about(0.7, 4000)
     assert (after[2 * crossed :] == before[2 * crossed :]).all()
     mothers, fathers, daughters, sons = (*np.split(before[: 2 * crossed], 2), *np.split(after[: 2 * crossed], 2))
@@ -166,3 +173,29 @@ def test_the_start_population(backend, tasks, size):
     assert sorted(problem_of(project).scale.in_units(makespans[homogeneous])) == sorted(single)[:size]
     assert len({*map(bytes, genes)}) == size
     assert 1 <= genes.min() <= genes.max() <= 100
+
+
+@pytest.mark.parametrize("cells", [2**22, 200])
+def test_islands_have_their_own_wheels_and_never_meet(backend, cells):
+    run = endless_run(PROJECT, backend)
+    run.islands, draw = 3, np.random.default_rng(0)
+    population = individuals(run, np.concatenate([draw.integers(1, 31, (25, 16)) + 30 * island for island in range(3)]))
+    makespans = on_host(run, population)[1].reshape(3, 25)
+    alone = [fractions(Roulette(backend, backend.upload(row[None])).alpha)[0] for row in makespans]
+    assert fractions(Roulette(backend, backend.upload(makespans)).alpha) == alone
+    with mock.patch.object(run_module, "PIECE_CELLS", cells):
+        for _ in range(5):
+            ga1.evolve(run, population, (1, 0, 0.1))  # neither mutation brings a new rule
+    genes, after = on_host(run, population)
+    assert ((genes - 1) // 30 == np.arange(75)[:, None] // 25).all()
+    assert after.tolist() == on_host(run, individuals(run, genes))[1].tolist()
+
+
+def test_one_island_is_the_plain_search_and_each_island_gets_every_rule():
+    one, default = (gr.solve(PROJECT, "ga1", backend="cpu", max_schedules=900, islands=k) for k in (1, None))
+    assert outcome(one) == outcome(default)
+    run = endless_run(PROJECT, CpuBackend())
+    run.islands = 3
+    genes = start_population(run, 110).genes.reshape(3, 110, 16)
+    assert (np.sort(genes[:, :100, 0]) == np.arange(1, 101)).all()
+    assert len({*map(bytes, genes[:, 100:].reshape(30, 16))}) == 30

@@ -3,24 +3,13 @@
 import re
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
 from types import SimpleNamespace
 from unittest import mock
 
-from gpu_rcpsp import doctor
-from gpu_rcpsp.kernels.cuda import device
-from gpu_rcpsp.kernels.cuda.backend import CudaBackend
-from gpu_rcpsp.kernels.cuda.kernels import cuda, kernel_source
-from support.stand_in_device import StandInDevice
+from gpu_rcpsp.kernels.cuda.device import compile_options
+from gpu_rcpsp.kernels.cuda.primitives import cuda
 
-# Per multiprocessor: resident threads, and shared memory in KiB. Each has 65,536 registers.
-ARCHITECTURES = {
-    (7, 5): (1024, 64),
-    (8, 6): (1536, 100),
-    (8, 9): (1536, 100),
-    (9, 0): (2048, 228),
-    (12, 0): (1536, 100),
-}
+ARCHITECTURES = ((7, 5), (8, 6), (8, 9), (9, 0), (12, 0))
 
 
 @dataclass
@@ -31,28 +20,6 @@ class Compiled:
     shared_bytes: int
     local_bytes: int
     spilled_bytes: int
-
-    def occupancy(self, architecture):
-        threads, shared_kib = ARCHITECTURES[architecture]
-        block_registers = -(-self.registers // 8) * 8 * device.BLOCK_THREADS
-        block_shared = self.shared_bytes + (1024 if architecture >= (8, 0) else 1)  # the driver's own share
-        blocks = min(threads // device.BLOCK_THREADS, 65_536 // block_registers, shared_kib * 1024 // block_shared)
-        return blocks * device.BLOCK_THREADS / threads
-
-
-@cache
-def variants():
-    """What the launch code asks to have compiled while `doctor` runs its checks, by a readable name."""
-    device = StandInDevice()
-    for _, check in doctor._checks(small=True):
-        check(CudaBackend(device))
-    found = {}
-    for routine, family, compact, signature in device.variants:
-        wide_genes = "genes" in signature[2].fields and signature[2][0].dtype.bitwidth > 8
-        name = kernel_source(routine, family, compact).__name__ + ("_16_bit_genes" if wide_genes else "")
-        assert name not in found, f"{name} is launched with two signatures"
-        found[name] = routine, family, compact, signature
-    return found
 
 
 @contextmanager
@@ -67,15 +34,28 @@ def no_driver():
         yield
 
 
-def compile_variant(routine, family, compact, signature):
-    """By architecture, with the options of the launch code."""
+COMPILED = {}
+"""Every kernel that this process has compiled, by a readable name."""
+
+
+def compiled(kernel, signature):
+    """With the options of the launch code."""
+    wide_genes = "genes" in signature[2].fields and signature[2][0].dtype.bitwidth > 8
+    name = kernel.name + "_16_bit_genes" * wide_genes
+    if name not in COMPILED:
+        with no_driver():
+            COMPILED[name] = kernel, signature, cuda.jit(signature, **compile_options(kernel))(kernel.source())
+    assert COMPILED[name][1] == signature, f"{name} is launched with two signatures"
+    return COMPILED[name][2]
+
+
+def assembled(name):
+    """By architecture."""
     from cuda.core import Linker, LinkerOptions, ObjectCode
 
-    options = device.compile_options(routine, compact)
-    with no_driver():
-        kernel = cuda.jit(signature, **options)(kernel_source(routine, family, compact))
-    library = next(iter(kernel.overloads.values())).library
-    compiled = {}
+    options = compile_options(COMPILED[name][0])
+    library = next(iter(COMPILED[name][2].overloads.values())).library
+    builds = {}
     for major, minor in ARCHITECTURES:
         ptx = library.get_asm_str(cc=(major, minor, "a" if major >= 9 else ""))
         architecture = re.search(r"\.target (\w+)", ptx)[1]
@@ -96,23 +76,20 @@ def compile_variant(routine, family, compact, signature):
             r"(\d+) bytes stack frame",
             r"(\d+) bytes spill \w+",
         )
-        compiled[major, minor] = Compiled(ptx, cubin, *(max(map(int, re.findall(figure, log))) for figure in figures))
-    return compiled
+        builds[major, minor] = Compiled(ptx, cubin, *(max(map(int, re.findall(figure, log))) for figure in figures))
+    return builds
 
 
 if __name__ == "__main__":
-    print(
-        "| kernel | registers | shared bytes | local bytes | spills |",
-        *(f"sm_{a}{b} |" for a, b in ARCHITECTURES),
-    )
-    for name, variant in sorted(variants().items()):
-        builds = compile_variant(*variant)
-        registers = [build.registers for build in builds.values()]
-        sizes = (max(getattr(b, f) for b in builds.values()) for f in ("shared_bytes", "local_bytes", "spilled_bytes"))
-        occupancies = (f"{build.occupancy(architecture):.0%}" for architecture, build in builds.items())
-        print(
-            "|",
-            " | ".join([name, f"{min(registers)}–{max(registers)}", *map(str, sizes), *occupancies]),
-            "|",
-            flush=True,
-        )
+    from gpu_rcpsp import doctor
+    from gpu_rcpsp.kernels.cuda.backend import CudaBackend
+    from support import offline_cuda
+    from support.emulated_device import EmulatedDevice
+
+    assert {fault for _, fault in doctor.comparisons(CudaBackend(EmulatedDevice()))} == {None}
+    print("| kernel | registers | shared bytes | local bytes | spills |")
+    for name in sorted(offline_cuda.COMPILED):
+        builds = offline_cuda.assembled(name).values()
+        registers = [build.registers for build in builds]
+        sizes = (max(getattr(b, f) for b in builds) for f in ("shared_bytes", "local_bytes", "spilled_bytes"))
+        print("|", " | ".join([f"`{name}`", f"{min(registers)}–{max(registers)}", *map("{:,}".format, sizes)]), "|")

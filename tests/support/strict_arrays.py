@@ -8,7 +8,7 @@ import numpy as np
 CALLS = set()
 """(owner, name, positional arguments, keywords) of everything that was used."""
 TRANSFERS = Counter()
-"""Counts of "up" and "down", and the same in bytes."""
+"""Counts of "up" and "down", the same in bytes, and of "operations" that a device would launch something for."""
 
 _METHODS = ("all", "argmax", "argmin", "astype", "copy", "max", "min", "reshape", "sum", "take", "view")
 _WAITS_FOR_A_SIZE = {"flatnonzero"}
@@ -28,6 +28,13 @@ def _unwrap(value):
 
 def _call(function, arguments, keywords):
     result = function(*_unwrap(arguments), **{key: _unwrap(value) for key, value in keywords.items()})
+    if isinstance(result, tuple):
+        TRANSFERS["operations"] += 1
+        return tuple(map(DeviceArray, result))
+    is_view = getattr(function, "__name__", "") in ("reshape", "view") and np.may_share_memory(
+        result, function.__self__
+    )
+    TRANSFERS["operations"] += not is_view
     return DeviceArray(np.asarray(result))  # CuPy's reductions and single elements are arrays too
 
 
@@ -71,12 +78,15 @@ class DeviceArray:
         return method
 
     def __getitem__(self, key):
+        parts = _index(key) if isinstance(key, tuple) else (_index(key),)
+        TRANSFERS["operations"] += any(isinstance(part, np.ndarray) for part in parts)
         return DeviceArray(np.asarray(self.memory[_index(key)]))
 
     def __setitem__(self, key, value):
         cells = np.arange(self.size).reshape(self.shape)[_index(key)]
         if len(np.unique(cells)) < np.size(cells):
             raise IndexError("writes to a repeated index are undefined on a device")
+        TRANSFERS["operations"] += 1
         self.memory[_index(key)] = _unwrap(value)
 
 
@@ -85,7 +95,7 @@ def _add_operators():
         return lambda self, other: _call(function, (other, self) if swapped else (self, other), {})
 
     def in_place(function):
-        return lambda self, other: (function(self.memory, _unwrap(other)), self)[1]
+        return lambda self, other: (_call(function, (self, other), {}), self)[1]
 
     def scalar(kind):
         return lambda self: (transfer("down", self.nbytes), kind(self.memory))[1]

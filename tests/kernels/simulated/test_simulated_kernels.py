@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gpu_rcpsp as gr
+from gpu_rcpsp import doctor
 from gpu_rcpsp.kernels.cuda.device import Simulator
 from gpu_rcpsp.search.settings import METHODS
 from support import command_line
@@ -33,7 +34,7 @@ def test_the_decoders_equal_the_cpu(project):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_search_equals_the_cpu_in_split_launches(method):
-    project = gr.generate(9, seed=4, density=0.7, max_duration=10**10)
+    project = gr.generate(9, 20, seed=4, density=0.7, max_duration=10**10)
     options = {"seed": 2, "population": 11, "max_schedules": 260, "mutation_shares": (1, 1, 1)}
     with mock.patch.object(Simulator, "free_bytes", return_value=1):
         simulated = gr.solve(project, method, backend="cuda", **options)
@@ -44,7 +45,7 @@ def test_every_search_equals_the_cpu_in_split_launches(method):
 def test_doctor_compares_every_kernel_and_search():
     finished = command_line.run("doctor")
     assert finished.status == 0, finished.out
-    assert finished.out.count(": equal") == 2 * (1 + len(METHODS)) + 1
+    assert finished.out.count(": equal") == len(list(doctor.checks(tiny=True)))
     assert "per second" not in finished.out
 
 

@@ -1,0 +1,84 @@
+"""Counts the instructions of the decoders' CUDA kernels in warpsim, which has to be on PYTHONPATH.
+
+These are counts of PTX instructions, not timings.
+"""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from common import show_table
+
+import gpu_rcpsp as gr
+from gpu_rcpsp.engine.a1_decoder import A1Decoder
+from gpu_rcpsp.engine.serial_decoder import SerialDecoder
+from gpu_rcpsp.kernels.cuda.backend import CudaBackend
+from gpu_rcpsp.kernels.routines import serial
+from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
+from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.rules.rule_set import RuleSet
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+
+
+def rows(path: Path) -> Iterator[dict[str, Any]]:
+    """A1 on random vectors over all rules, and one forward pass over the orders of their start times."""
+    from support.emulated_device import EmulatedDevice
+
+    project = gr.read(path)
+    problem, cpu = problem_of(project), gr.Evaluator(project, "cpu")
+    count = 256 if project.num_tasks < 1_000 else 64
+    vectors = np.random.default_rng(0).integers(1, 101, (count, project.num_tasks))
+    orders = np.argsort(cpu.start_times(vectors), axis=1, kind="stable")
+    expected = {"a1": cpu.makespans(vectors), "serial": cpu.serial_makespans(orders)}
+    seen = set()
+    for decoder in expected:
+        for by_warp in (False, True):
+            device = EmulatedDevice()
+            backend = CudaBackend(device, by_warp)
+            if decoder == "a1":
+                a1_decoder = A1Decoder(problem, backend, RuleSet())
+                genes = a1_decoder.new_vectors(count)
+                genes[...] = backend.upload(vectors)
+                makespans = a1_decoder.decode(genes)[0]
+            else:
+                lists = backend.upload(orders.astype(np.uint16))
+                makespans = SerialDecoder(problem, backend).schedule(lists, FORWARD, serial.NOTHING).makespans
+            (launch,) = device.launches
+            if problem.scale.in_units(backend.download(makespans)).tolist() != expected[decoder].tolist():
+                raise SystemExit(f"{path}: {launch.kernel.name} differs from the CPU")
+            if launch.kernel not in seen:  # some projects have no warp kernel
+                seen.add(launch.kernel)
+                yield {
+                    "file": path.name,
+                    "decoder": decoder,
+                    "kernel": launch.kernel.name,
+                    "schedules": count,
+                    "warp_instructions": launch.counters.warp_instructions / count,
+                    "longest_warp": launch.counters.longest_warp,
+                    "lane_use": round(launch.counters.lane_use, 3),
+                    "sectors": (launch.counters.global_sectors + launch.counters.local_sectors) / count,
+                }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    parser.add_argument("--json", action="store_true", help="print a list with a row per file and kernel")
+    arguments = parser.parse_args()
+    try:
+        found = [row for path in arguments.files for row in rows(path)]
+    except (ModuleNotFoundError, gr.InputError) as error:
+        raise SystemExit(f"{error}\nThis needs project files, the extra cuda13, and warpsim on PYTHONPATH.") from None
+    if arguments.json:
+        print(json.dumps(found, indent=1))
+    else:
+        show_table("Instructions and memory sectors are per schedule", list(found[0]), (r.values() for r in found))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,48 @@
+"""The one place that chooses between a thread and a warp per item, and the size of a block.
+
+It reasons from instruction counts, not from timings; docs/gpus.md has them.
+"""
+
+from gpu_rcpsp.kernels.cuda.device import Device
+from gpu_rcpsp.kernels.cuda.primitives import LANES
+
+FREE_WARPS = 16
+"""Per multiprocessor. Its four schedulers hide the latency of about this many, so up to here a batch is free."""
+MOST_WARPS = 64
+"""Per multiprocessor. A thread's work is about eight times as long as a warp's, and a warp costs the device about
+four times as many instructions. Four rounds of free warps therefore still end before one of threads."""
+SECONDS_PER_INSTRUCTION = 1e-8
+"""Assumed for a warp that runs alone: 15 cycles at 1.5 GHz."""
+WATCHDOG_SECONDS = 1.0
+"""Half of what a GPU that drives a display allows a launch."""
+
+
+def longest_warp(tasks: int, by_warp: bool) -> float:
+    """Instructions of the worst decoding that was counted: A1 by rules 99 and 100, on a network three tasks deep."""
+    return tasks * (3_000 + 8 * tasks if by_warp else 1_500 + 19 * tasks)
+
+
+def risks_watchdog(tasks: int, by_warp: bool) -> bool:
+    return longest_warp(tasks, by_warp) * SECONDS_PER_INSTRUCTION > WATCHDOG_SECONDS
+
+
+def prefers_warps(device: Device, tasks: int, items: int) -> bool:
+    return items <= MOST_WARPS * device.multiprocessors or risks_watchdog(tasks, by_warp=False)
+
+
+def free_width(device: Device) -> int:
+    return FREE_WARPS * device.multiprocessors if device.has_warps else device.multiprocessors * device.block_threads
+
+
+def filling_width(device: Device, tasks: int, seconds: float) -> int:
+    """A block of threads per multiprocessor if a thread decodes within the seconds, else its free warps."""
+    in_time = longest_warp(tasks, by_warp=False) * SECONDS_PER_INSTRUCTION <= seconds
+    return device.multiprocessors * device.block_threads if in_time else free_width(device)
+
+
+def block_threads(device: Device, threads: int, most: int) -> int:
+    """The largest block, of up to `most` threads, that still gives each multiprocessor one."""
+    size = min(most, device.block_threads)
+    while size > LANES and threads < size * device.multiprocessors:
+        size //= 2
+    return size

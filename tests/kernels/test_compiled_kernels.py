@@ -1,0 +1,176 @@
+"""Every CUDA kernel: compiled, run in warpsim by the product's own launch code, and assembled for five GPUs."""
+
+import json
+import re
+import sys
+from functools import cache
+from unittest import mock
+
+import numpy as np
+import pytest
+
+pytest.importorskip("numba_cuda", reason="needs the extra cuda12 or cuda13")
+pytest.importorskip("warpsim", reason="needs warpsim on PYTHONPATH")
+
+import warpsim
+from hypothesis import given, settings
+
+import gpu_rcpsp as gr
+from gpu_rcpsp import doctor
+from gpu_rcpsp.cpu_fallback.backend import CpuBackend
+from gpu_rcpsp.engine.serial_decoder import SerialDecoder
+from gpu_rcpsp.kernels.cuda import gpu, kernels
+from gpu_rcpsp.kernels.cuda.backend import CudaBackend
+from gpu_rcpsp.kernels.cuda.device import Grid
+from gpu_rcpsp.kernels.routines import serial
+from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
+from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.search.settings import Settings
+from gpu_rcpsp.search.solver import search
+from support import offline_cuda
+from support.emulated_device import EmulatedDevice
+from support.projects import ROOT, awkward, outcome, projects
+
+GENERAL = "a1_decode shortcuts_probe shortcuts_plan_swaps serial_schedule crowding_find_crowded list_check_check"
+VARIANTS = [f"{routine}_general" for routine in [*GENERAL.split(), "perturbation_latest_starts"]]
+VARIANTS += [f"{name}_{way}" for name in ("a1_decode", "serial_schedule") for way in ("compact", "warp", "large_warp")]
+VARIANTS += ["serial_schedule_tick_warp", "crowding_find_crowded_warp"]
+VARIANTS += [
+    f"{name}_16_bit_genes" for name in ("a1_decode_general", "a1_decode_large_warp", "shortcuts_plan_swaps_general")
+]
+
+
+@cache
+def doctors_report():
+    return dict(doctor.comparisons(CudaBackend(EmulatedDevice())))
+
+
+def test_doctors_searches_run_every_kernel_and_equal_the_cpu():
+    report = doctors_report()
+    for name, fault in report.items():
+        if fault and fault.startswith("UnsupportedError"):
+            pytest.skip(f"warpsim lacks an instruction for {name}: {fault}")
+    assert {name: fault for name, fault in report.items() if fault} == {}
+    assert sorted(offline_cuda.COMPILED) == sorted(VARIANTS)
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_assembles_without_float64_or_spills(name):
+    doctors_report()
+    for architecture, build in offline_cuda.assembled(name).items():
+        assert build.cubin.startswith(b"\x7fELF")
+        assert re.search(rf"\.target sm_{architecture[0]}{architecture[1]}", build.ptx)
+        assert ".f64" not in build.ptx
+        assert build.spilled_bytes == 0
+        assert build.shared_bytes <= kernels.SHARED_BYTES
+        assert 0 < build.registers * EmulatedDevice.block_threads <= 65_536
+        assert "redux" not in build.ptx or architecture >= (8, 0)
+
+
+def assert_searches_equal(project, backend):
+    for method, options in (
+        ("hybrid", {"islands": 2}),
+        ("ga1", {"mutation_shares": (5, 5, 1), "window": 2}),
+        ("hc1", {}),
+    ):
+        chosen = Settings(method, "cpu", population=6, generations=3, **options)
+        with mock.patch("gpu_rcpsp.search.run.lower_bound", return_value=-1):
+            assert outcome(search(project, chosen, backend=backend)) == outcome(search(project, chosen))
+
+
+@pytest.mark.parametrize("layouts", ["thread", "warp", "large warp"])
+@settings(max_examples=12)
+@given(project=projects([1, 2, 33, 65, 129], [0, 3, 9], [1, 31, 32, 3000], [1, 7, 100]))
+def test_awkward_projects_equal_the_cpu(layouts, project):
+    """Tasks of duration 0, ties, more arcs than lanes, and sizes around a warp and a word."""
+    limit = 8 if layouts == "large warp" else kernels.WARP_SHARED_BYTES
+    with mock.patch.object(kernels, "WARP_SHARED_BYTES", limit):
+        assert_searches_equal(project, CudaBackend(EmulatedDevice(), warps=layouts != "thread"))
+
+
+@pytest.mark.parametrize("longest", [9, 3000])
+def test_more_running_tasks_and_covered_moments_than_lanes(longest):
+    wide = awkward(3, 140, longest=longest, density=0.2)
+    hub = [list(range(1, 140)), *([task for task in row if task] for row in wide.successors[1:])]
+    project = gr.Project(wide.durations, wide.demands, wide.capacities * 12, hub)
+    assert_searches_equal(project, CudaBackend(EmulatedDevice(), warps=True))
+
+
+def test_the_shuffles_of_older_devices_give_the_same():
+    launch = warpsim.launch
+
+    def as_sm_75(*arguments, **options):
+        with mock.patch("warpsim.numba_kernels._CAPABILITY", (7, 5)):
+            return launch(*arguments, **options)
+
+    warpsim.numba_kernels._compile.cache_clear()
+    device = EmulatedDevice(profile=warpsim.Profile())
+    with mock.patch.object(warpsim, "launch", as_sm_75):
+        assert_searches_equal(gr.generate(40, seed=1, resource_strength=0.15), CudaBackend(device, warps=True))
+    warpsim.numba_kernels._compile.cache_clear()
+    executed = " ".join(site.text for site in device.profile.sites)
+    assert ("shfl.sync.bfly" in executed, "redux" in executed) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("count", "layout", "blocks", "threads"),
+    [(3, "tick_warp", 3, 32), (20, "tick_warp", 5, 128), (256, "tick_warp", 64, 128), (300, "compact", 5, 64)],
+)
+def test_a_batch_is_spread_over_the_device(count, layout, blocks, threads):
+    project, device = gr.generate(20), EmulatedDevice(multiprocessors=4)
+    backend, orders = CudaBackend(device), np.tile(np.arange(20, dtype=np.uint16), (count, 1))
+    with mock.patch("gpu_rcpsp.kernels.cuda.backend.LAUNCH_SECONDS", 1000):
+        decoder = SerialDecoder(problem_of(project), backend)
+        for _ in range(2):  # the first job's launches grow
+            made = decoder.schedule(backend.upload(orders), FORWARD, serial.NOTHING)
+    last = device.launches[-1]
+    assert (last.items, last.kernel.layout, *last.grid[:2]) == (count, layout, blocks, threads)
+    expected = SerialDecoder(problem_of(project), CpuBackend()).schedule(orders, FORWARD, serial.NOTHING)
+    assert backend.download(made.makespans).tolist() == expected.makespans.tolist()
+
+
+def test_the_benchmark_has_a_row_per_kernel(capsys, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    monkeypatch.setattr(sys, "argv", ["warps.py", "--json", str(ROOT / "examples" / "plant-120.sm")])
+    __import__("warps").main()
+    a1_thread, a1_warp, serial_thread, serial_warp = json.loads(capsys.readouterr().out)
+    for decoder, thread, warp in (("a1", a1_thread, a1_warp), ("serial", serial_thread, serial_warp)):
+        assert thread["decoder"] == warp["decoder"] == decoder
+        assert thread["warp_instructions"] < warp["warp_instructions"] <= warp["longest_warp"] < thread["longest_warp"]
+
+
+def test_the_real_launch_code_up_to_the_driver():
+    """`Gpu.argument`, `compile` and `launch` against numba-cuda's own marshalling, with the driver left out."""
+    doctors_report()
+    variant = offline_cuda.COMPILED["list_check_check_general"][:2]
+    device = gpu.Gpu.__new__(gpu.Gpu)
+    device._number, device.xp = 0, mock.MagicMock()
+    device.xp.cuda.get_current_stream().ptr = 0
+
+    def example(kind):
+        if hasattr(kind, "instance_class"):
+            return kind.instance_class(*map(example, kind))
+        if not hasattr(kind, "ndim"):
+            return 1
+        host = np.zeros((3, 5, 2)[: kind.ndim], str(kind.dtype), order="F" if kind.layout == "A" else "C")
+        described = host.__array_interface__ | {"data": (0xBEEF00, False), "stream": None}
+        return device.argument(mock.Mock(spec=[], __cuda_array_interface__=described))
+
+    with (
+        offline_cuda.no_driver(),
+        mock.patch("numba.cuda.cudadrv.devices._runtime", mock.MagicMock()),
+        mock.patch("numba.cuda.api.current_context"),
+        mock.patch("numba.cuda.codegen.CUDACodeLibrary.get_cufunc"),
+        mock.patch("numba.cuda.dispatcher.launch") as launch,
+    ):
+        kernel = device.compile(*variant)
+        device.launch(kernel, Grid(2, 256, 80), tuple(map(example, variant[1])))
+        reloaded = gpu._compiled.__wrapped__(*variant, 0)
+        ptx = next(iter(kernel.overloads.values())).library.get_asm_str()
+
+    _, configuration, _, *passed = launch.call_args.args
+    assert (configuration.grid, configuration.block, configuration.shmem_size) == ((2, 1, 1), (256, 1, 1), 80)
+    assert len(passed) == len(re.findall(r"^\s*\.param ", ptx, re.M))
+    # An array goes as two unused words, size, item size, address, shape and strides. Here: the job's lists.
+    assert passed[-19:-10] == [0, 0, 15, 2, 0xBEEF00, 3, 5, 2, 6]
+    assert sum(reloaded._cache_hits.values()) == 1
