@@ -58,7 +58,7 @@ def decoding(old: Version, new: Version) -> Rows:
         for version in (old, new):
             version.ask("0", f"works = batches({project}, {count})")
         for decoder in range(2):
-            pairs = [[version.ask(f"seconds(works[{decoder}])") for version in (old, new)] for _ in range(16)][1:]
+            pairs = [[version.ask(f"seconds(works[{decoder}])") for version in (old, new)] for _ in range(12)][1:]
             row += [count / median(now for _, now in pairs) / 1000, median(then / now for then, now in pairs)]
         yield row
 

@@ -7,17 +7,27 @@ from typing import Any
 import numba
 import numpy as np
 
-from gpu_rcpsp.cpu_fallback import a1_vector, a1_vector_tables, serial_vector
+from gpu_rcpsp.cpu_fallback import (
+    a1_blocks,
+    a1_vector,
+    a1_vector_tables,
+    moments_vector,
+    serial_team,
+    ticks_vector,
+    ticks_window,
+)
 from gpu_rcpsp.cpu_fallback.compiler import announcing, worker
 from gpu_rcpsp.cpu_fallback.lanes import LANES
 from gpu_rcpsp.cpu_fallback.records import aligned_records
 from gpu_rcpsp.kernels.backend import Backend, Launcher, Routine
-from gpu_rcpsp.kernels.routines import a1, serial
+from gpu_rcpsp.kernels.routines import a1, serial, window_search
 from gpu_rcpsp.kernels.routines.dialect import Array
 
 LAUNCH_SECONDS = 0.04
 SECONDS_WORTH_A_THREAD = 4e-4
 """Less work than this is done sooner than a thread can be given a share of it."""
+_decode_by_blocks = a1.decoder(a1_blocks)
+_improve_by_ticks = window_search.improver(ticks_window)
 
 
 class CpuBackend(Backend):
@@ -51,8 +61,13 @@ class CpuBackend(Backend):
         vectorised = self._vectorised and not light_use
         if vectorised and routine is a1.decode and (packed := a1_vector_tables.pack(tables)):
             return _ThreadLauncher(self, a1_vector.decode, *packed, lanes=LANES)
-        if vectorised and routine is serial.schedule and (planes := serial_vector.pack(tables)):
-            return _ThreadLauncher(self, serial_vector.schedule, *planes, lanes=serial_vector.LANES)
+        if vectorised and routine is a1.decode and (blocks := a1_blocks.pack(tables)):
+            return _ThreadLauncher(self, _decode_by_blocks, *blocks)
+        if vectorised and routine is window_search.improve and (ticks := ticks_window.pack(tables, state)):
+            return _ThreadLauncher(self, _improve_by_ticks, *ticks)
+        for path in (ticks_vector, moments_vector) if vectorised and routine is serial.schedule else ():
+            if planes := path.pack(tables):
+                return _ThreadLauncher(self, path.schedule, *planes, lanes=serial_team.LANES)
         return _ThreadLauncher(self, routine, tables, state)
 
 

@@ -168,6 +168,12 @@ def filled_like(typing_context: Any, vector: Any, scalar: Any) -> Any:
 
 
 @primitive
+def places_like(typing_context: Any, vector: Any) -> Any:
+    """0, 1, 2, ..."""
+    return vector(vector), lambda context, builder, signature, values: vector.llvm(list(range(vector.lanes)))
+
+
+@primitive
 def where(typing_context: Any, flags: Any, vector: Any, other: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.select(values[0], values[1], _as_vector(context, builder, values[2], other, vector))
@@ -197,6 +203,48 @@ def bit_set(typing_context: Any, flags: Any) -> Any:
         return builder.zext(builder.bitcast(values[0], ir.IntType(flags.lanes)), INT64)
 
     return types.uint64(flags), generate
+
+
+@primitive
+def has_bits(typing_context: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        whole = ir.IntType(vector.lanes * vector.dtype.bitwidth)
+        return builder.icmp_unsigned("!=", builder.bitcast(values[0], whole), whole(0))
+
+    return types.boolean(vector), generate
+
+
+@primitive
+def least(typing_context: Any, vector: Any) -> Any:
+    """Of the lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        rest = values[0]
+        while (half := rest.type.count // 2) > 0:
+            halves = [shuffle(builder, rest, rest, range(first, first + half)) for first in (0, half)]
+            rest = builder.select(_compare(builder, "<", vector, *halves), *halves)
+        return builder.extract_element(rest, INT32(0))
+
+    return vector.dtype(vector), generate
+
+
+@primitive
+def at_lowest_bits(typing_context: Any, array: Any, offset: Any, words: Any) -> Any:
+    """For each word, as 32 bits, the entry of its own 65 from `offset` on at its lowest set bit, or else the last."""
+    element, found = Vector(array.dtype, 1), Vector(array.dtype, words.lanes)
+    result = Vector(types.int32, words.lanes)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        entries = found.llvm(ir.Undefined)
+        for lane in range(words.lanes):
+            zeros = builder.cttz(builder.extract_element(values[2], INT32(lane)), cgutils.false_bit)
+            index = builder.add(builder.add(values[1], INT64(65 * lane)), zeros)
+            address = _address(context, builder, signature, (values[0], index), element, 1)
+            entry = builder.load(builder.bitcast(address, found.llvm.element.as_pointer()))
+            entries = builder.insert_element(entries, entry, INT32(lane))
+        return builder.zext(entries, result.llvm)
+
+    return result(array, types.int64, words), generate
 
 
 @primitive

@@ -134,7 +134,7 @@ def _decoding(project: Project, population: int) -> Check:
             arrays = [backend.download(array).tolist() for array in (makespans, starts, backward)]
             return [
                 *arrays,
-                *(serial_decoder.first_fault(lists, direction) for direction in (FORWARD, BACKWARD)),
+                *(serial_decoder.checked(lists, direction)[1] for direction in (FORWARD, BACKWARD)),
             ]
 
     return check

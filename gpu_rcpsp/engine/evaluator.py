@@ -11,7 +11,7 @@ from gpu_rcpsp.engine.backends import Hardware, open_backend, using
 from gpu_rcpsp.engine.serial_decoder import Scheduled, SerialDecoder
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.kernels.routines import a1, serial
-from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, Array
 from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, FORWARD
 from gpu_rcpsp.model.project import Project, problem_of, require_project
 from gpu_rcpsp.rules.extra import ExtraRule, checked
@@ -118,11 +118,10 @@ class Evaluator:
         return self._a1.decode(genes, keep)
 
     def _schedule(self, given: Array, first_row: int, backward: bool, keep: int) -> Scheduled:
-        self._check_range(given, first_row, "task numbers", 0, self._problem.num_tasks - 1)
-        lists = self._serial.new_lists(len(given))
-        lists[...] = given[:, ::-1] if backward else given
-        if fault := self._serial.first_fault(lists, BACKWARD if backward else FORWARD):
-            row, task, other = fault
+        lists, fault = self._serial.checked(given, BACKWARD if backward else FORWARD)
+        if fault:
+            self._check_range(given, first_row, "task numbers", 0, self._problem.num_tasks - 1)
+            row, (task, other) = fault[0], divmod(fault[1], 2**TASK_BITS)
             problem = "is listed twice" if other == task else f"comes before its predecessor {other}"
             if backward and other != task:
                 problem = f"comes after its successor {other}"
@@ -136,8 +135,8 @@ class Evaluator:
         # In ticks, and with the float error of decimal times rounded away.
         starts = xp.rint(start_times * (64 / float(problem.scale.tick))).astype(np.int64)
         lists = self._serial.lists_by(-(starts + self._backend.upload(problem.durations * 64)), BACKWARD)
-        if fault := self._serial.first_fault(lists, BACKWARD):
-            row, task, successor = fault
+        if fault := self._serial.checked(lists[:, ::-1], BACKWARD)[1]:
+            row, (task, successor) = fault[0], divmod(fault[1], 2**TASK_BITS)
             raise InputError(
                 f"in row {first_row + row} of the start times, task {task} finishes after its successor {successor}"
             )

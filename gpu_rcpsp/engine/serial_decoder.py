@@ -10,9 +10,17 @@ import numpy as np
 
 from gpu_rcpsp.engine import tables
 from gpu_rcpsp.kernels.backend import Backend, Clock, Launcher, Routine, no_deadline
-from gpu_rcpsp.kernels.routines import crowding, list_check, perturbation, serial, serial_tables
+from gpu_rcpsp.kernels.routines import (
+    crowding,
+    list_check,
+    perturbation,
+    serial,
+    serial_tables,
+    window_search,
+    window_tables,
+)
 from gpu_rcpsp.kernels.routines.breeding import Breeding
-from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, TASK_MASK, Array
+from gpu_rcpsp.kernels.routines.dialect import Array
 from gpu_rcpsp.kernels.routines.marks import Marks
 from gpu_rcpsp.model.problem import Problem
 
@@ -32,6 +40,8 @@ class SerialDecoder:
         self.tables = tables.for_serial(problem)
         self._schedule = backend.load(serial.schedule, self.tables, serial_tables.new_state(self.tables))
         self._precedence_order = backend.upload(problem.network.order.copy())
+        arcs = [np.append(ends, 0) for ends in (problem.network.arc_from, problem.network.arc_to)]
+        self._arc_ends = backend.upload(np.array(arcs, np.uint16))
         self._not_bred = Breeding(self.new_lists(1), 0, 0, 0, 0, 0, backend.xp.empty(1, dtype=np.int64))
 
     @property
@@ -68,14 +78,20 @@ class SerialDecoder:
         job = crowding.Crowding(sketches, ranking.reshape(-1), ranking.shape[1], radius, crowded)
         return crowded[: self._find_crowded(job, len(crowded), clock)]
 
-    def first_fault(self, lists: Array, direction: int) -> tuple[int, int, int] | None:
-        """A row, and the two tasks of `list_check.Checking.faults`."""
-        faults = self._backend.xp.empty(len(lists), dtype=np.int64)
-        self._check(list_check.Checking(lists, direction, faults), len(lists))
+    def improve_windows(self, job: window_tables.Windows, clock: Clock) -> int:
+        """Returns how many items were done."""
+        return self._improve_windows(job, len(job.seeds), clock)
+
+    def checked(self, given: Array, direction: int) -> tuple[Array, tuple[int, int] | None]:
+        """The lists and, if there is one, the first row with a fault and that fault; see `list_check.Checking`."""
+        xp = self._backend.xp
+        lists, faults = self.new_lists(len(given)), xp.empty(len(given), dtype=np.int64)
+        given = xp.ascontiguousarray(given, dtype=np.int64)
+        self._check(list_check.Checking(given, direction, self._arc_ends, lists, faults), len(lists))
         if not len(lists) or int(faults.max()) == list_check.NO_FAULT:
-            return None
+            return lists, None
         row = int((faults != list_check.NO_FAULT).argmax())
-        return row, int(faults[row]) >> TASK_BITS, int(faults[row]) & TASK_MASK
+        return lists, (row, int(faults[row]))
 
     def latest_starts(self, durations: Array, clock: Clock) -> Array:
         """For durations (P, N), the latest starts with 0 as the deadline."""
@@ -93,8 +109,12 @@ class SerialDecoder:
         return self._load(crowding.find_crowded)
 
     @cached_property
+    def _improve_windows(self) -> Launcher:
+        return self._backend.load(window_search.improve, self.tables, window_tables.new_state(self.tables))
+
+    @cached_property
     def _time(self) -> Launcher:
         return self._load(perturbation.latest_starts)
 
     def _load(self, routine: Routine) -> Launcher:
-        return self._backend.load(routine, self.tables, Marks(np.zeros(self._tasks, np.uint8)))
+        return self._backend.load(routine, self.tables, Marks(np.zeros(self._tasks, np.uint16)))

@@ -26,6 +26,24 @@ class Network:
     """With the critical path's length as the deadline."""
     length: int
 
+    def gates(self) -> Integers:
+        """The places in `order` before which every task precedes every task from there on.
+
+        That holds where each task that ends the first part has an arc to each that begins the second.
+        """
+        tasks, place = len(self.order), np.argsort(self.order)
+        first_after, last_before = np.full(tasks, tasks), np.full(tasks, -1)
+        np.minimum.at(first_after, self.arc_from, place[self.arc_to])
+        np.maximum.at(last_before, self.arc_to, place[self.arc_from])
+
+        def spanning(after: Integers, up_to: Integers) -> Integers:
+            """By place, how many of these ranges hold it."""
+            edges = (np.bincount(ends[after < up_to] + 1, minlength=tasks + 2) for ends in (after, up_to))
+            return np.cumsum(np.subtract(*edges))[1:tasks]
+
+        joining = spanning(last_before[self.arc_to], first_after[self.arc_from])
+        return 1 + np.flatnonzero(joining == spanning(place, first_after) * spanning(last_before, place))
+
     def reachability(self) -> NDArray[np.bool_]:
         """(N, N) Whether the column's task is a direct or indirect successor of the row's."""
         tasks = len(self.order)

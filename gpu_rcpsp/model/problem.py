@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from gpu_rcpsp.model.network import Network
+import numpy as np
+
+from gpu_rcpsp.model.network import Network, analyse
 from gpu_rcpsp.model.quantities import Integers
 from gpu_rcpsp.model.time_scale import TimeScale
 
@@ -32,6 +34,17 @@ class Problem:
     def horizon(self) -> int:
         """No schedule in which each task starts as early as it can is longer."""
         return int(self.durations.sum())
+
+    def part(self, tasks: Integers) -> "Problem":
+        """Some of the tasks, with the arcs among them."""
+        number = np.full(self.num_tasks, -1)
+        number[tasks] = np.arange(len(tasks))
+        successors: list[list[int]] = [[] for _ in tasks]
+        arcs = np.stack([number[self.network.arc_from], number[self.network.arc_to]], axis=1)
+        for before, after in arcs[(arcs >= 0).all(axis=1)].tolist():
+            successors[before].append(after)
+        network = analyse(successors, self.durations[tasks], ids=())
+        return Problem(self.scale, network, self.durations[tasks], self.demands[tasks], self.capacities)
 
     def makespan(self, start_times: Integers) -> int:
         return int((start_times + self.durations).max())

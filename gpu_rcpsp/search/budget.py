@@ -33,7 +33,7 @@ class Budget:
         self.schedules = self.generations = 0
         self.held_back = 0
         """Schedules kept for after the search."""
-        self._backend = backend
+        self._backend, self._prepaid = backend, 0
         self._began = time.perf_counter() - backend.compile_seconds
 
     @property
@@ -48,6 +48,11 @@ class Budget:
 
     def seconds_left(self) -> float:
         return math.inf if self.time_limit is None else self.time_limit - self.seconds
+
+    def pay_share(self, placements: int, tasks: int) -> None:
+        """A partial decoding counts as its share of the tasks. A schedule that is begun is counted."""
+        owed = -((self._prepaid - placements) // tasks)
+        self.schedules, self._prepaid = self.schedules + owed, self._prepaid - placements + owed * tasks
 
     def affordable(self, items: int, passes: int = 1) -> int:
         """How many of the items the schedule budget still pays for."""

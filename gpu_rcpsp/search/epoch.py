@@ -16,7 +16,9 @@ _ASSUMED_TASKS_PER_SECOND = 1.5e7
 class Epoch:
     """One run from new start schedules to a converged population."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, share: float = 1.0) -> None:
+        """It gets at most that `share` of the budget that is left."""
+        self._share = share
         self._run, self._budget, tasks = run, run.budget, run.problem.num_tasks
         self._schedules_before, self._fraction_before = run.budget.schedules, run.budget.fraction
         # A large project takes many generations to improve all its parts, so its search is kept narrower.
@@ -32,18 +34,20 @@ class Epoch:
 
     @property
     def is_over(self) -> bool:
-        return self._spent >= self._longest
+        return self._spent >= self._longest or (self._share < 1 <= self._share_of_budget)
 
     @property
     def expected_schedules(self) -> float:
         """Per island."""
         budget, estimates = self._budget, [float(self._longest)]
         if budget.max_schedules is not None:
-            estimates.append((budget.max_schedules - self._schedules_before) / self._run.islands)
+            estimates.append(self._share * (budget.max_schedules - self._schedules_before) / self._run.islands)
         if budget.time_limit is not None and self._share_of_budget > 0.1:
             estimates.append(self._spent / self._share_of_budget)
         elif budget.time_limit is not None:
-            estimates.append(budget.seconds_left() * _ASSUMED_TASKS_PER_SECOND / self._run.problem.num_tasks)
+            estimates.append(
+                self._share * budget.seconds_left() * _ASSUMED_TASKS_PER_SECOND / self._run.problem.num_tasks
+            )
         return max(0.0, min(estimates))
 
     @property
@@ -64,4 +68,4 @@ class Epoch:
     @property
     def _share_of_budget(self) -> float:
         """Of what was left when the epoch began."""
-        return (self._budget.fraction - self._fraction_before) / max(1e-9, 1 - self._fraction_before)
+        return (self._budget.fraction - self._fraction_before) / max(1e-9, 1 - self._fraction_before) / self._share

@@ -1,30 +1,41 @@
 """The default search: A1 and the paper's rules supply start schedules, which then evolve as activity lists."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import closing
 
 from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD
 from gpu_rcpsp.search import evolution
 from gpu_rcpsp.search.epoch import Epoch
 from gpu_rcpsp.search.run import Run
 from gpu_rcpsp.search.seeding import seeds
+from gpu_rcpsp.search.stages import search_stages, worthwhile_stages
+from gpu_rcpsp.search.sweeps import sweeps
 
-SEEDS = 2
+LARGE = 200
+EVOLUTION_SHARE = 0.1
+SEEDS = 3
 """Per member of the first population."""
 
 
 def search(run: Run) -> None:
     run.hold_back_final_pass()
     run.settle_islands(Epoch(run).population)
-    steps = _steps(run)
-    next(steps)
-    for _ in run.generations():
+    with closing(_steps(run)) as steps:
         next(steps)
+        for _ in run.generations():
+            next(steps)
 
 
-def _steps(run: Run) -> Iterator[None]:
+def _steps(run: Run) -> Generator[None]:
     """Yields once the start population stands, and after each generation."""
-    while True:
-        yield from _evolve(run, Epoch(run))
+    if run.problem.num_tasks <= LARGE:
+        while True:
+            yield from _evolve(run, Epoch(run))
+    if stages := worthwhile_stages(run):
+        yield from search_stages(run, stages, _steps)
+    else:
+        yield from _evolve(run, Epoch(run, share=EVOLUTION_SHARE))
+    yield from sweeps(run, *run.best_list())
 
 
 def _evolve(run: Run, epoch: Epoch) -> Iterator[None]:

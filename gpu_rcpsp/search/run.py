@@ -13,7 +13,7 @@ import numpy as np
 from gpu_rcpsp.engine.a1_decoder import A1Decoder, Neighbours, Sites
 from gpu_rcpsp.engine.serial_decoder import Scheduled, SerialDecoder
 from gpu_rcpsp.kernels.backend import Backend, no_deadline
-from gpu_rcpsp.kernels.routines import a1, serial
+from gpu_rcpsp.kernels.routines import a1, serial, window_tables
 from gpu_rcpsp.kernels.routines.breeding import Breeding
 from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
 from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, FORWARD
@@ -54,6 +54,7 @@ class Run:
         self.budget = Budget(settings, problem.num_tasks, backend)
         self.problem, self.settings, self.backend, self.xp = problem, settings, backend, backend.xp
         self.random = Randomness(self.xp, settings.seed, settings.method)
+        self.host_random = Randomness(np, settings.seed, "host")
         self.lower_bound = lower_bound(problem)
         self.best = Best()
         self.warm_start: Integers | None = None
@@ -72,6 +73,19 @@ class Run:
     def start_from(self, start_times: Integers) -> None:
         self.warm_start = start_times
         self._improve(Best(self.problem.makespan(start_times), start_times=start_times))
+
+    def adopt(self, start_times: Integers) -> None:
+        """A schedule that is already paid for. Unlike a decoded one, it never stops the search."""
+        if (makespan := self.problem.makespan(start_times)) < self.best.makespan:
+            self.best = Best(makespan, start_times=start_times, history=(*self.best.history, self.progress(makespan)))
+
+    def stop_if_spent(self) -> None:
+        if self.best.makespan <= self.lower_bound:
+            raise Stop("optimal")
+        if self.budget.affordable(1) <= 0:
+            raise Stop("schedules")
+        if self.seconds_left() <= 0 or self.backend.interrupted:
+            raise Stop("time")
 
     def settle_islands(self, population: int) -> None:
         """As many as were asked for. Failing that, under a time limit, as many as the hardware takes to be busy."""
@@ -106,7 +120,7 @@ class Run:
     def pieces(self, count: int, width: int) -> Iterator[slice]:
         step = self.piece_size(width)
         for first in range(0, count, step):
-            if self.best.history and self._seconds_left() < 0:
+            if self.best.history and self.seconds_left() < 0:
                 raise Stop("time")
             yield slice(first, min(first + step, count))
 
@@ -119,46 +133,63 @@ class Run:
         target.makespans[...] = source.makespans.take(rows)
 
     def decode(self, genes: Array, keep: int = a1.NOTHING) -> tuple[Array, Array]:
-        makespans, records = self.a1_decoder.decode(genes[: self._affordable(len(genes))], keep, self._seconds_left)
+        makespans, records = self.a1_decoder.decode(genes[: self._affordable(len(genes))], keep, self.seconds_left)
         self._account(makespans, lambda row: Best(genes=genes[row].copy()))
         return self._whole(makespans, len(genes)), records
 
     def decode_neighbours(self, batch: Neighbours, keep: int = a1.NOTHING) -> tuple[Array, Array]:
         count = self._affordable(len(batch.site))
-        makespans, records = self.a1_decoder.decode_neighbours(batch, count, keep, self._seconds_left)
+        makespans, records = self.a1_decoder.decode_neighbours(batch, count, keep, self.seconds_left)
         self._account(makespans, lambda row: Best(genes=batch.vector(row)))
         return self._whole(makespans, len(batch.site)), records
 
     def probe(self, sites: Sites, first_rule: Array, rules: int) -> Array:
-        return self._whole(self.a1_decoder.probe(sites, first_rule, rules, self._seconds_left), len(sites.row))
+        return self._whole(self.a1_decoder.probe(sites, first_rule, rules, self.seconds_left), len(sites.row))
 
     def plan_swaps(self, genes: Array, outcomes: Array, sites: slice) -> Array:
         return self._whole(
-            self.a1_decoder.plan_swaps(genes, outcomes, sites, self._seconds_left), sites.stop - sites.start
+            self.a1_decoder.plan_swaps(genes, outcomes, sites, self.seconds_left), sites.stop - sites.start
         )
 
     def latest_starts(self, durations: Array) -> Array:
-        clock = self._seconds_left if self.best.history else no_deadline
+        clock = self.seconds_left if self.best.history else no_deadline
         return self._whole(self.serial_decoder.latest_starts(durations, clock), len(durations))
 
     def find_crowded(self, sketches: Array, ranking: Array, radius: int) -> Array:
-        crowded = self.serial_decoder.find_crowded(sketches, ranking, radius, self._seconds_left)
+        crowded = self.serial_decoder.find_crowded(sketches, ranking, radius, self.seconds_left)
         return self._whole(crowded, ranking.size).reshape(ranking.shape)
 
     def schedule(self, lists: Array, direction: int, keep: int, bred: Breeding | None = None) -> Scheduled:
         paid = lists[: self._affordable(len(lists))]
-        made = self.serial_decoder.schedule(paid, direction, keep, self._seconds_left, bred)
+        made = self.serial_decoder.schedule(paid, direction, keep, self.seconds_left, bred)
         self._account(made.makespans, lambda row: Best(activity_list=lists[row].copy(), direction=direction))
         self._whole(made.makespans, len(lists))
         return made
 
+    def improve_windows(self, job: window_tables.Windows) -> None:
+        """With fewer moves, if the budget does not pay for them all."""
+        tasks, per_move = self.problem.num_tasks, 2 * job.size * len(job.seeds)
+        moves = min(job.moves, self._affordable(-(-job.moves * per_move // tasks)) * tasks // per_move)
+        done = self.serial_decoder.improve_windows(job._replace(moves=moves), self.seconds_left)
+        self.budget.pay_share(int(job.figures[window_tables.PLACEMENTS, :done].sum()), tasks)
+        self._whole(job.seeds[:done], len(job.seeds))
+
+    def best_list(self) -> tuple[Array, int]:
+        """A batch of one list, and its direction, that decodes to the best schedule or a shorter one."""
+        if self.best.activity_list is not None:
+            return self.best.activity_list[None], self.best.direction
+        return self.serial_decoder.lists_by(self._best_start_times()[None]), FORWARD
+
+    def _best_start_times(self) -> Array:
+        if self.best.start_times is not None:
+            return self.backend.upload(self.best.start_times.copy())
+        return self.a1_decoder.decode(self.best.genes[None], a1.START_TIMES)[1][0]
+
     def rebuild(self) -> Integers:
         """The best schedule's start times, once the search has stopped."""
         best, download = self.best, self.backend.download
-        if best.start_times is not None:
-            return best.start_times
-        if best.genes is not None:
-            return read_only(download(self.a1_decoder.decode(best.genes[None], a1.START_TIMES)[1])[0])
+        if best.activity_list is None:
+            return read_only(download(self._best_start_times()))
         lists = best.activity_list[None]
         if best.direction == BACKWARD:  # going forward starts every task early, and can only shorten it
             lists = self.serial_decoder.schedule(lists, BACKWARD, serial.TRAITS).turned
@@ -196,7 +227,7 @@ class Run:
             budget.fraction,
         )
 
-    def _seconds_left(self) -> float:
+    def seconds_left(self) -> float:
         """Less what it takes to rebuild and check the best schedule."""
         rebuilding = self.a1_decoder.launch_seconds if self.best.genes is not None else 0.0
         if self.best.activity_list is not None:

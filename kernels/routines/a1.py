@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_rcpsp.kernels.routines import a1_steps
 from gpu_rcpsp.kernels.routines.a1_tables import Tables
-from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, TASK_MASK, Array, shared, small, wide
+from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, TASK_MASK, Array, named_after, shared, small, wide
 from gpu_rcpsp.kernels.routines.loops import span
 
 # What an item of a job is.
@@ -118,7 +118,7 @@ def decoder(steps: ModuleType) -> Callable[..., None]:
             record(tables, job, item, decision, wide(now) << TASK_BITS | task)
         job.makespans[item] = last
 
-    return decode
+    return decode if steps is a1_steps else named_after(steps, decode)
 
 
 decode = decoder(a1_steps)

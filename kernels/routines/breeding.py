@@ -90,9 +90,14 @@ def _shift(tables: Any, state: Any, tasks: int, draw: int) -> None:
         low -= 1
     while high < tasks - 1 and state.tally[state.order[high + 1]] != LINKED:
         high += 1
-    target = low + below(draw >> DRAW_BITS, high - low + 1)
-    step = 1 if target > place else -1
+    move_to(state, wide(place), low + below(draw >> DRAW_BITS, high - low + 1))
+
+
+@shared
+def move_to(state: Any, place: int, target: int) -> None:
+    """Within `state.order`."""
+    moved, step = state.order[place], 1 if target > place else -1
     while place != target:
         state.order[place] = state.order[place + step]
         place += step
-    state.order[place] = task
+    state.order[place] = moved

@@ -7,6 +7,7 @@ literal 0, they would turn into float64. No index counts from the end.
 
 import inspect
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -34,6 +35,12 @@ def shared(function: Function) -> Function:
     """Mark a function as part of a routine: it compiles for whichever back end calls it."""
     register_jitable(function)
     return function
+
+
+def named_after(steps: ModuleType, routine: Function) -> Function:
+    """A routine made from a module's steps needs a name of its own, or its compiled code would be shared."""
+    routine.__module__ = steps.__name__
+    return routine
 
 
 def on_device(builder: Any) -> bool:

@@ -3,37 +3,42 @@
 from typing import NamedTuple
 
 from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, Array, shared, wide
-from gpu_rcpsp.kernels.routines.loops import span
+from gpu_rcpsp.kernels.routines.loops import span, unrolled
 from gpu_rcpsp.kernels.routines.marks import Marks
-from gpu_rcpsp.kernels.routines.serial_tables import Tables
+from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, Tables
 
-NO_FAULT = -1
+NO_FAULT, OUT_OF_RANGE = -1, 2**62
 
 
 class Checking(NamedTuple):
     """A batch for `check`."""
 
-    lists: Array
-    """(items, N) Of numbers below N."""
+    given: Array
+    """(items, N) Of any numbers. For a backward pass, they are read from the end."""
     direction: int
+    arc_ends: Array
+    """(2, arcs + 1) The task before, and the task after. The spare one is never read."""
+    lists: Array
+    """(items, N) Output: as the decoder takes them."""
     faults: Array
-    """(items,) Output: NO_FAULT, or `task << TASK_BITS | other`. The other task has to come before the first
-    one and does not, or is the same task listed again."""
+    """(items,) Output: NO_FAULT, OUT_OF_RANGE, or `task << TASK_BITS | other`. The other task has to come before the
+    first one and does not, or is the same task listed again."""
 
 
 @shared
 def check(tables: Tables, state: Marks, job: Checking, item: int) -> None:
-    listed, direction = state.mark, job.direction
-    for task in span(0, len(tables.duration)):
-        listed[task] = 0
-    job.faults[item] = NO_FAULT
-    for position in span(0, len(tables.duration)):
-        task = wide(job.lists[item, position])
-        other = task if listed[task] else NO_FAULT
-        for arc in span(wide(tables.arc_offset[direction, task]), wide(tables.arc_offset[direction, task + 1])):
-            if not listed[tables.arcs[direction, arc]]:
-                other = wide(tables.arcs[direction, arc])
-        if other != NO_FAULT:
-            job.faults[item] = task << TASK_BITS | other
+    tasks, place, backward = len(tables.duration), state.mark, job.direction == BACKWARD
+    for task in span(0, tasks):
+        place[task] = tasks
+    for position in span(0, tasks):
+        task = job.given[item, tasks - 1 - position if backward else position]
+        if not 0 <= task < tasks or place[task] < tasks:
+            job.faults[item] = task << TASK_BITS | task if 0 <= task < tasks else OUT_OF_RANGE
             return
-        listed[task] = 1
+        job.lists[item, position], place[task] = task, position
+    job.faults[item] = NO_FAULT
+    for arc in unrolled(0, job.arc_ends.shape[1] - 1):
+        before, after = job.arc_ends[job.direction, arc], job.arc_ends[1 - job.direction, arc]
+        if place[before] > place[after]:
+            job.faults[item] = wide(after) << TASK_BITS | before
+            return

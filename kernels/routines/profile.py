@@ -20,7 +20,7 @@ def clear(tables: Any, state: Any) -> int:
     state.moments[0], state.moments[1] = NEVER, tables.capacity[0]
     for word in span(1, len(tables.capacity)):
         state.more_free[word - 1] = tables.capacity[word]
-    return 1
+    return small(1)
 
 
 @shared
@@ -57,6 +57,30 @@ def split(tables: Any, state: Any, moment: int, time: int, count: int) -> int:
     for word in span(0, more_words):
         state.more_free[count * more_words + word] = state.more_free[old * more_words + word]
     return stamp
+
+
+@shared
+def moment_at(tables: Any, state: Any, moment: int, time: int, count: int) -> tuple[int, int]:
+    """The moment at a time, looked for from an earlier one on, and made if need be. Also the number of moments."""
+    while following(state, moment) >> TASK_BITS <= time:
+        moment = following(state, moment)
+    if moment >> TASK_BITS == time:
+        return moment, small(count)
+    return split(tables, state, moment, time, count), small(count + 1)
+
+
+@shared
+def place(tables: Any, state: Any, task: int, start: int, count: int) -> tuple[int, int]:
+    """Book a task as early as it fits from the moment `start` on. Returns its finish and the number of moments."""
+    length = tables.duration[task] << TASK_BITS
+    if not length:
+        return start, small(count)
+    start, last = find_gap(tables, state, task, start, length)
+    end = following(state, last)
+    if end > start + length | TASK_MASK:
+        end, count = split(tables, state, last, start + length >> TASK_BITS, count), small(count + 1)
+    book(tables, state, task, start, end)
+    return end, small(count)
 
 
 @shared

@@ -15,14 +15,7 @@ def place_all(tables: Tables, state: State, direction: int) -> int:
         start = profile.BEGINNING
         for arc in unrolled(tables.arc_offset[direction, task], tables.arc_offset[direction, task + 1]):
             start = max(start, state.finish[tables.arcs[direction, arc]])
-        end, length = start, tables.duration[task] << TASK_BITS
-        if length:
-            start, last = profile.find_gap(tables, state, task, start, length)
-            end = profile.following(state, last)
-            if end > start + length | TASK_MASK:
-                end = profile.split(tables, state, last, start + length >> TASK_BITS, count)
-                count = small(count + 1)
-            profile.book(tables, state, task, start, end)
+        end, count = profile.place(tables, state, task, start, count)
         state.finish[task], latest = end, max(latest, end)
     return latest >> TASK_BITS
 

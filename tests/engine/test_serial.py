@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.cpu_fallback import serial_vector
+from gpu_rcpsp.cpu_fallback import moments_vector, ticks_vector
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.engine.serial_decoder import Scheduled, SerialDecoder
 from gpu_rcpsp.kernels.backend import no_deadline
@@ -48,12 +48,19 @@ def test_real_files(data, backend, name):
 
 
 @pytest.mark.parametrize(
-    "project",
-    [awkward(1, 150, longest=32, density=8), awkward(2, 90, resources=7, largest=30_000)],
-    ids=["8", "16"],
+    ("path", "project"),
+    [
+        (ticks_vector, awkward(1, 150, longest=32, density=8)),
+        (ticks_vector, awkward(2, 90, resources=7, largest=30_000)),
+        (moments_vector, awkward(3, 400, longest=480, density=0.3)),
+        (moments_vector, awkward(4, 200, longest=10**6, density=6)),
+        (moments_vector, gr.generate(300, depth=2, max_duration=9000, resource_strength=0.6)),
+    ],
+    ids=["8 bits", "16 bits", "long scans", "many arcs", "many moments covered"],
 )
-def test_the_vector_path_equals_the_shared_routine(project):
-    assert serial_vector.pack(SerialDecoder(problem_of(project), CpuBackend()).tables)
+def test_the_vector_paths_equal_the_shared_routine(path, project):
+    tables = SerialDecoder(problem_of(project), CpuBackend()).tables
+    assert next(each for each in (ticks_vector, moments_vector) if each.pack(tables)) is path
     orders = np.array([random_order(project, seed) for seed in range(15)])  # the last team is not full
     for direction in (FORWARD, BACKWARD):
         vector, shared = (

@@ -83,7 +83,9 @@ class DeviceArray:
         return DeviceArray(np.asarray(self.memory[_index(key)]))
 
     def __setitem__(self, key, value):
-        cells = np.arange(self.size).reshape(self.shape)[_index(key)]
+        parts = _index(key) if isinstance(key, tuple) else (_index(key),)
+        arrays = [part for part in parts if isinstance(part, np.ndarray)]
+        cells = np.ravel_multi_index(arrays, [self.size] * len(arrays), mode="wrap") if arrays else ()
         if len(np.unique(cells)) < np.size(cells):
             raise IndexError("writes to a repeated index are undefined on a device")
         TRANSFERS["operations"] += 1

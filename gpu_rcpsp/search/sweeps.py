@@ -1,0 +1,95 @@
+"""The search for large projects: windows slide along one schedule and pack it tighter; see `window_search`.
+
+A sweep begins with every task as late as it can be, so that all the slack lies in front of the windows. They carry
+it along, and add to it. A pass then turns that room into a shorter schedule, and the next sweep goes the other way.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpu_rcpsp.kernels.routines import serial, window_tables
+from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
+from gpu_rcpsp.model.problem import Problem
+from gpu_rcpsp.model.quantities import Integers
+from gpu_rcpsp.search.run import Run
+
+SMALLEST, LARGEST = 28, 56
+"""Windows, in tasks. Each sweep draws its own."""
+SLIDE = 0.5
+"""Of a window, per step."""
+PERIOD = 150
+"""Tasks from one window to the next that is worked on at the same time."""
+MOVES = 60
+MOVES_POWER = 0.0
+MARGIN = 1.0
+"""In mean durations."""
+NOISE = 0.5
+LOAD_POWER = 2
+SPLIT = 8
+"""With several islands, each makes up to this many shorter chains, since a GPU wants many short ones."""
+
+
+def sweeps(run: Run, lists: Array, direction: int) -> Iterator[None]:
+    """From one activity list on. Yields after each step."""
+    xp, problem, tasks = run.xp, run.problem, run.problem.num_tasks
+    durations, work = run.backend.upload(problem.durations.copy()), run.backend.upload(_work(problem))
+    fronts, split, longest = max(2, tasks // PERIOD), min(run.islands, SPLIT), int(problem.durations.max())
+    period, chains, positions = tasks // fronts, run.islands * split, xp.arange(tasks)
+    host_random = run.host_random
+    while True:
+        made = run.schedule(lists, direction, serial.START_TIMES)
+        direction, makespan = 1 - direction, int(made.makespans[0])
+        start = made.start_times[0].copy() if direction == FORWARD else makespan - made.start_times[0] - durations
+        size = min(SMALLEST + int(host_random.below(LARGEST - SMALLEST + 1, 1)[0]), period)
+        slide, phase = max(1, int(SLIDE * size)), int(host_random.below(period, 1)[0])
+        weight = work * (256 - run.random.below(int(256 * NOISE) + 1, tasks)) // 256 + 1
+        for offset in range(phase, phase + period, slide):
+            order, position = run.serial_decoder.lists_by(start[None], direction)[0], xp.empty(tasks, dtype=np.int64)
+            position[order] = positions
+            first = (xp.arange(fronts) * period + offset) % tasks - slide + 1
+            job = window_tables.Windows(
+                start=start,
+                order=order,
+                position=position,
+                weight=weight,
+                direction=direction,
+                makespan=makespan,
+                longest=longest,
+                margin=int(MARGIN * problem.horizon / tasks),
+                first=first,
+                size=size,
+                gap=(period - size) // 2,
+                chains=chains,
+                moves=max(2 * window_tables.LISTS, MOVES // split),
+                seeds=run.random.words(fronts * chains),
+                figures=xp.empty((2, fronts * chains), dtype=np.int64),
+                new_start=xp.empty((fronts * chains, size), dtype=np.int64),
+            )
+            run.improve_windows(job)
+            start = _with_best_chains(run, job)
+            yield
+        lists = run.serial_decoder.lists_by(start[None], direction)
+
+
+def _with_best_chains(run: Run, job: window_tables.Windows) -> Array:
+    xp, tasks = run.xp, len(job.order)
+    best = job.figures[window_tables.COST].reshape(-1, job.chains).argmin(axis=1) + xp.arange(
+        0, len(job.seeds), job.chains
+    )
+    # Windows may stick out at either end, into room that is cut off again.
+    by_position = xp.empty(tasks + 2 * job.size, dtype=np.int64)
+    by_position[job.size : -job.size] = job.start[job.order]
+    by_position[job.first[:, None] + xp.arange(job.size, 2 * job.size)] = job.new_start[best]
+    return by_position[job.size :][job.position]
+
+
+def _work(problem: Problem) -> Integers:
+    """Up to 1,023 per task: what it takes of the resources, the busier ones counting for more."""
+    shares = problem.demands / np.maximum(problem.capacities, 1) * problem.durations[:, None]
+    load = np.rint(1024 * shares / max(shares.max(initial=0), 1e-300)).astype(np.int64)  # sums of integers are exact
+    busy = load.sum(axis=0)
+    work = load @ (1 + 31 * busy // max(1, busy.max(initial=0))) ** LOAD_POWER
+    scaled: Integers = work * 1023 // max(1, work.max())
+    return scaled

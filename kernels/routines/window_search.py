@@ -1,0 +1,163 @@
+"""Improves a stretch of a large schedule while the rest stays where it is.
+
+One makespan says too little about a thousand tasks, so the cost here is local: the members' finishes, weighted by
+their work. Lowering it packs the stretch tighter and leaves room behind it, which the next window inherits.
+"""
+
+from collections.abc import Callable
+from types import ModuleType
+
+import numpy as np
+
+from gpu_rcpsp.kernels.routines import window_profile
+from gpu_rcpsp.kernels.routines.breeding import DRAW_BITS, below, move_to
+from gpu_rcpsp.kernels.routines.dialect import (
+    NEVER,
+    NO_BITS,
+    ONE_BIT,
+    TASK_BITS,
+    bit,
+    lowest_bit,
+    named_after,
+    shared,
+    wide,
+)
+from gpu_rcpsp.kernels.routines.loops import span
+from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, FORWARD, Tables
+from gpu_rcpsp.kernels.routines.window_frame import framer
+from gpu_rcpsp.kernels.routines.window_tables import COST, LISTS, PLACEMENTS, SIZE, State, Windows
+
+FIRST_SHIFTS, SHIFTS = 10, 2
+"""For the first lists, which are copies of the given one, and for a child."""
+_XORSHIFT = np.uint64(13), np.uint64(7), np.uint64(17)
+
+
+def improver(profile: ModuleType) -> Callable[..., None]:
+    """The routine, from the steps of `window_profile` or from others that do the same."""
+    frame = framer(profile)
+
+    @shared
+    def decode(tables: Tables, state: State, job: Windows, side: int, members: int, length: int) -> tuple[int, int]:
+        """Returns the cost, or NEVER as soon as a member runs into a fixed task, and how many were placed."""
+        extent, cost = profile.restore(tables, state, side), 0
+        for position in span(0, members):
+            member = wide(state.order[position])
+            start, before = state.release[side * SIZE + member], state.before[side * SIZE + member]
+            while before:
+                start, before = max(start, state.finish[lowest_bit(before)]), before & before - ONE_BIT
+            task = wide(state.task[member])
+            finish, extent = profile.place(tables, state, task, start, extent)
+            if (finish >> TASK_BITS) + (state.release[SIZE + member] >> TASK_BITS) > length:
+                return NEVER, position + 1
+            state.finish[member] = finish
+            cost += job.weight[task] * (finish >> TASK_BITS)
+        return cost, members
+
+    @shared
+    def improve(tables: Tables, state: State, job: Windows, item: int) -> None:
+        """A steady-state genetic algorithm. A child is decoded backward, and that order forward."""
+        nominal, tasks = job.first[item // job.chains], len(job.order)
+        first, end = max(0, nominal), min(nominal + job.size, tasks)
+        low, high, members = nominal - job.gap, nominal + job.size + job.gap, end - first
+        limits = (
+            job.start[job.order[low]] if low > 0 else 0,
+            job.start[job.order[high]] if high < tasks else job.makespan,
+        )
+        opening, closing = frame(tables, state, job, first, end, limits)
+        best = placements = 0
+        for member in span(0, members):
+            task = state.task[member]
+            job.new_start[item, first - nominal + member] = job.start[task]
+            best += job.weight[task] * (job.start[task] + tables.duration[task] - opening)
+            state.order[member] = member
+            for row in span(0, LISTS):
+                state.lists[row * SIZE + member], state.costs[row] = members - 1 - member, NEVER
+        state.random[0] = job.seeds[item] | 1
+
+        for move in span(0, job.moves if closing >= 0 else 0):
+            # The first move only pulls the given order forward.
+            for side in span(0 if move else 1, 2):
+                if side:
+                    cost, placed = decode(tables, state, job, FORWARD, members, closing - opening)
+                else:
+                    _breed(state, members, move)
+                    cost, placed = decode(tables, state, job, BACKWARD, members, NEVER)
+                    _turn(state, members)
+                placements += placed
+            if cost <= best:
+                best = cost
+                for member in span(0, members):
+                    began = opening + (state.finish[member] >> TASK_BITS) - tables.duration[state.task[member]]
+                    job.new_start[item, first - nominal + member] = began
+            _admit(state, members, cost)
+        job.figures[COST, item], job.figures[PLACEMENTS, item] = best, placements
+
+    return improve if profile is window_profile else named_after(profile, improve)
+
+
+@shared
+def _turn(state: State, members: int) -> None:
+    """As `serial.Scheduling.turned`. Reversed, the order is nearly sorted already."""
+    for position in span(0, members >> 1):
+        other = members - 1 - position
+        state.order[position], state.order[other] = state.order[other], state.order[position]
+    for position in span(1, members):
+        member, place = state.order[position], position
+        while place and state.finish[state.order[place - 1]] < state.finish[member]:
+            state.order[place] = state.order[place - 1]
+            place -= 1
+        state.order[place] = member
+
+
+@shared
+def _admit(state: State, members: int, cost: int) -> None:
+    """In the place of a list of the same cost, which is most likely the same schedule, or else of the worst."""
+    worst = 0
+    for row in span(0, LISTS):
+        if state.costs[worst] != cost and (state.costs[row] == cost or state.costs[row] > state.costs[worst]):
+            worst = row
+    if cost <= state.costs[worst] and cost < NEVER:
+        _turn(state, members)
+        state.costs[worst] = cost
+        for position in span(0, members):
+            state.lists[worst * SIZE + position] = state.order[position]
+
+
+@shared
+def _breed(state: State, members: int, move: int) -> None:
+    """As `breeding.breed`, with sets of members in the place of marks."""
+    parents, cuts = _draw(state), _draw(state)
+    mother, father = below(parents, min(move, LISTS)) * SIZE, below(parents >> DRAW_BITS, min(move, LISTS)) * SIZE
+    block = members // 8 + below(cuts, members // 2)
+    cut = below(cuts >> DRAW_BITS, members - block + 1)
+    taken, filled = NO_BITS, 0
+    for part in span(0, 3):
+        column, length = father if part == 1 else mother, cut if part == 0 else cut + block if part == 1 else members
+        while filled < length:
+            member = wide(state.lists[column])
+            state.order[filled] = member
+            filled, taken, column = filled + (taken & bit(member) == NO_BITS), taken | bit(member), column + 1
+
+    for _ in span(0, FIRST_SHIFTS if move < LISTS else SHIFTS):
+        draw = _draw(state)
+        place = low = high = wide(below(draw, members))
+        member = wide(state.order[place])
+        linked = state.before[member] | state.before[SIZE + member]
+        while low > 0 and not linked & bit(state.order[low - 1]):
+            low -= 1
+        while high < members - 1 and not linked & bit(state.order[high + 1]):
+            high += 1
+        move_to(state, place, low + below(draw >> DRAW_BITS, high - low + 1))
+
+
+@shared
+def _draw(state: State) -> int:
+    """62 bits of Marsaglia's xorshift."""
+    word = state.random[0]
+    word ^= word << _XORSHIFT[0]
+    word ^= word >> _XORSHIFT[1]
+    state.random[0] = word = word ^ word << _XORSHIFT[2]
+    return wide(word >> ONE_BIT >> ONE_BIT)
+
+
+improve = improver(window_profile)
