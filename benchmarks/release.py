@@ -10,7 +10,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import median
 
-from common import files_of, show_machine, show_table
+from common import data_folder, files_of, show_machine, show_table, spread
+
+from gpu_rcpsp.formats.benchmarks.known_bounds import read_bounds
 
 Rows = Iterator[Sequence[object]]
 
@@ -24,6 +26,27 @@ def batches(project, count):
     vectors = np.random.default_rng(0).integers(1, 101, (count, project.num_tasks), np.uint8)
     lists = np.argsort(evaluator.start_times(vectors), axis=1, kind="stable")
     return lambda: evaluator.makespans(vectors), lambda: evaluator.serial_makespans(lists)
+
+def overlapping(project, copies):
+    # Each copy may begin when the middle task of the one before has finished.
+    return joined(project, copies, lambda task, row: task == project.num_tasks // 2)
+
+def in_a_row(project, copies):
+    return joined(project, copies, lambda task, row: not row)
+
+def joined(project, copies, opens_next):
+    tasks = project.num_tasks
+    openers = [tasks + task for task in set(range(tasks)).difference(*project.successors)]
+    successors = [
+        [copy * tasks + other for other in [*row, *(openers if copy < copies - 1 and opens_next(task, row) else ())]]
+        for copy in range(copies)
+        for task, row in enumerate(project.successors)
+    ]
+    demands = np.tile(project.demands, (copies, 1))
+    return gr.Project(np.tile(project.durations, copies), demands, project.capacities, successors)
+
+def makespan(project, limit, seed):
+    return gr.solve(project, backend="cpu", time_limit=limit, seed=seed).makespan
 
 def seconds(work):
     began = time.perf_counter()
@@ -63,6 +86,28 @@ def decoding(old: Version, new: Version) -> Rows:
         yield row
 
 
+def large(old: Version, new: Version, seconds: float, seed: int) -> Rows:
+    shape = f"seed={seed}, resource_strength=0.15"
+    cases = {
+        f"{tasks:,} tasks of up to {longest}": f"gr.generate({tasks}, {shape}, max_duration={longest})"
+        for tasks in (600, 1_000, 3_000)
+        for longest in (10, 480)
+    }
+    for path in spread(files_of("j120-sample"), 4)[1:3]:
+        cases[f"12 overlapping {path.stem}"] = f"overlapping(gr.read({str(path)!r}), 12)"
+    for name, project in cases.items():
+        then = old.ask(f"makespan({project}, {10 * seconds}, {seed})")
+        now = new.ask(f"makespan({project}, {seconds}, {seed})")
+        yield name, then, now, f"{100 * (now / then - 1):+.2f}"
+
+
+def rows_of_copies(new: Version, seed: int) -> Rows:
+    known = read_bounds(data_folder() / "bounds.csv")
+    for path in (files_of("j120-sample")[index] for index in (0, 6, 15, 45)):
+        found = {n: new.ask(f"makespan(in_a_row(gr.read({str(path)!r}), {n}), 10, {seed})") for n in (10, 50)}
+        yield path.stem, *(100 * (makespan / (n * known[path.stem].upper) - 1) for n, makespan in found.items())
+
+
 def starting(old: Version, new: Version) -> Rows:
     def seconds(version: Version) -> float:
         command = [version.python, "-m", "gpu_rcpsp", "solve", files_of("j30")[0], "--max-schedules", "1000"]
@@ -85,11 +130,23 @@ def main() -> None:
             ("project", "A1", "times", "serial", "times"),
             decoding,
         ),
+        "large": (
+            "Makespans of the default search, the other version having ten times as long",
+            ("project", "other", "this", "% longer"),
+            lambda old, new: large(old, new, arguments.seconds, arguments.seed),
+        ),
+        "copies": (
+            "Copies of a file in a row, in 10 s: % above so many times its best known",
+            ("file", "10", "50"),
+            lambda old, new: rows_of_copies(new, arguments.seed),
+        ),
         "starting": ("Seconds of a whole process", ("run", "other", "this", "ratio"), starting),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("python", type=Path, help="the interpreter of an environment that has the other version")
     parser.add_argument("--only", nargs="+", choices=list(tables), default=list(tables))
+    parser.add_argument("--seconds", type=float, default=1, help="for this version, on each large project")
+    parser.add_argument("--seed", type=int, default=201)
     arguments = parser.parse_args()
     versions = Version(arguments.python.absolute()), Version(Path(sys.executable))
     show_machine()

@@ -21,6 +21,7 @@ from gpu_rcpsp.model.project import Project, problem_of
 from gpu_rcpsp.model.randomness import Randomness
 from gpu_rcpsp.rules.extra import WeightedRule
 from gpu_rcpsp.rules.rule_set import RuleSet
+from gpu_rcpsp.search.hybrid import LARGE
 from gpu_rcpsp.search.settings import METHODS, Settings
 from gpu_rcpsp.search.solver import search
 
@@ -112,6 +113,8 @@ def checks(tiny: bool) -> Iterator[tuple[str, Check]]:
         for method in METHODS:
             yield f"{method}, {size}", _searching(project, replace(base, method=method))
         yield f"hybrid on islands, {size}", _searching(project, replace(base, population=5, islands=3))
+    windows = replace(base, population=2, generations=3, islands=1 if tiny else 2)
+    yield "hybrid in windows", _searching(generate(LARGE + 1, seed=2, resource_strength=0.1), windows)
     every_mutation = replace(base, method="ga1", population=6, islands=2, mutation_shares=(1, 1, 1))
     yield "ga1 on islands, every mutation", _searching(projects["small"], every_mutation)
     many_rules = tuple(WeightedRule({94: 1, 27: weight}) for weight in range(160))

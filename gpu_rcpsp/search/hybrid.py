@@ -7,7 +7,7 @@ from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD
 from gpu_rcpsp.search import evolution
 from gpu_rcpsp.search.epoch import Epoch
 from gpu_rcpsp.search.run import Run
-from gpu_rcpsp.search.seeding import seeds
+from gpu_rcpsp.search.seeding import BROAD, SHARP, Recipe, seeds
 from gpu_rcpsp.search.stages import search_stages, worthwhile_stages
 from gpu_rcpsp.search.sweeps import sweeps
 
@@ -30,18 +30,18 @@ def _steps(run: Run) -> Generator[None]:
     """Yields once the start population stands, and after each generation."""
     if run.problem.num_tasks <= LARGE:
         while True:
-            yield from _evolve(run, Epoch(run))
+            yield from _evolve(run, Epoch(run), BROAD)
     if stages := worthwhile_stages(run):
         yield from search_stages(run, stages, _steps)
     else:
-        yield from _evolve(run, Epoch(run, share=EVOLUTION_SHARE))
-    yield from sweeps(run, *run.best_list())
+        yield from _evolve(run, Epoch(run, share=EVOLUTION_SHARE), SHARP)
+    yield from sweeps(run, *run.best_list(), Epoch(run).expected_schedules)
 
 
-def _evolve(run: Run, epoch: Epoch) -> Iterator[None]:
+def _evolve(run: Run, epoch: Epoch, recipe: Recipe) -> Iterator[None]:
     size = epoch.population
     count = run.islands * size * (1 if run.settings.population else SEEDS)
-    children = evolution.population_of(run, seeds(run, count, run.islands * epoch.expected_schedules))
+    children = evolution.population_of(run, seeds(run, count, run.islands * epoch.expected_schedules, recipe))
     spread, direction = evolution.spread(run, children), BACKWARD
     populations: list[evolution.Population | None] = [None, None]
     while True:

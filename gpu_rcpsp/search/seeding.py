@@ -1,5 +1,7 @@
 """The schedules that the hybrid search starts from: A1's, under mixtures of the rules that suit the project."""
 
+from typing import NamedTuple
+
 from gpu_rcpsp.engine.serial_decoder import Scheduled
 from gpu_rcpsp.kernels.routines import a1, serial
 from gpu_rcpsp.kernels.routines.dialect import Array
@@ -7,25 +9,33 @@ from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD
 from gpu_rcpsp.search.run import Run
 from gpu_rcpsp.search.start_vectors import homogeneous
 
-TRIAL_SHARE = 0.01
-"""Of the schedules, for trying single rules."""
-GOOD_RULES = 0.5
-"""The share of those tried that is mixed."""
-STRAY = 0.45
-"""The mean share of a mixture that is any rule at all. Without it the population is too narrow."""
+
+class Recipe(NamedTuple):
+    trials: float
+    """The share of the schedules that is spent on trying single rules."""
+    good: float
+    """The share of those rules that is mixed."""
+    stray: float
+    """The mean share of a mixture's genes that are any rule at all."""
 
 
-def seeds(run: Run, count: int, schedules: float) -> Scheduled:
+BROAD = Recipe(trials=0.01, good=0.5, stray=0.45)
+"""For a long evolution, which lives on diversity."""
+SHARP = Recipe(trials=0.1, good=0.1, stray=0.1)
+"""For sweeps, which hardly change the rough order that they are given."""
+
+
+def seeds(run: Run, count: int, schedules: float, recipe: Recipe) -> Scheduled:
     """`count` schedules, justified backward, with their traits. A warm start is the first."""
     xp, tasks, length = run.xp, run.problem.num_tasks, run.a1_decoder.length
-    affordable = max(3, int(TRIAL_SHARE * schedules / (1 + tasks / 2000)))
+    affordable = max(3, int(recipe.trials * schedules))
     homogeneous(run, single := run.new_individuals(min(affordable, run.a1_decoder.rule_count)))
-    good = single.genes[:, 0][xp.argsort(single.makespans, kind="stable")[: max(3, int(GOOD_RULES * len(single)))]]
+    good = single.genes[:, 0][xp.argsort(single.makespans, kind="stable")[: max(3, int(recipe.good * len(single)))]]
 
     durations, lists = run.backend.upload(run.problem.durations.copy()), run.serial_decoder.new_lists(count)
     for piece in run.pieces(count, 8 * tasks):
         genes = run.a1_decoder.new_vectors(piece.stop - piece.start)
-        genes[...] = _mixtures(run, good, len(genes), length)
+        genes[...] = _mixtures(run, good, len(genes), length, recipe.stray)
         lists[piece] = run.serial_decoder.lists_by(-(run.decode(genes, a1.START_TIMES)[1] + durations), BACKWARD)
     if run.warm_start is not None:
         finishes = run.backend.upload(run.warm_start + run.problem.durations)
@@ -33,11 +43,11 @@ def seeds(run: Run, count: int, schedules: float) -> Scheduled:
     return run.schedule(lists, BACKWARD, serial.TRAITS)
 
 
-def _mixtures(run: Run, good: Array, count: int, length: int) -> Array:
+def _mixtures(run: Run, good: Array, count: int, length: int, stray: float) -> Array:
     """Each vector has two of the good rules, the better ones more often, and here and there any rule."""
     xp, random = run.xp, run.random
     pair = good[xp.minimum(random.below(len(good), 2 * count), random.below(len(good), 2 * count))].reshape(2, count, 1)
     lots = random.small(2**15, count * length).reshape(count, length)
     strays = (lots % run.a1_decoder.rule_count + 1).astype(good.dtype)
-    stray_share = random.below(int(2 * STRAY * 2**15), count)[:, None]
+    stray_share = random.below(int(2 * stray * 2**15), count)[:, None]
     return xp.where(lots < stray_share, strays, xp.where(lots & 1, pair[0], pair[1]))

@@ -15,36 +15,36 @@ from gpu_rcpsp.model.problem import Problem
 from gpu_rcpsp.model.quantities import Integers
 from gpu_rcpsp.search.run import Run
 
-SMALLEST, LARGEST = 28, 56
+SMALLEST, LARGEST = 32, 64
 """Windows, in tasks. Each sweep draws its own."""
 SLIDE = 0.5
 """Of a window, per step."""
 PERIOD = 150
 """Tasks from one window to the next that is worked on at the same time."""
-MOVES = 60
-MOVES_POWER = 0.0
-MARGIN = 1.0
+MOVES_FACTOR, MOST_MOVES = 2.5, 1_000
+"""A window gets about so many times the square root of the budget's schedules."""
+MOVES_PER_LIST = 20
+MARGIN = 2.0
 """In mean durations."""
-NOISE = 0.5
-LOAD_POWER = 2
+LOAD_POWER = 5
+"""A resource weighs by this power of its load, so that the bottleneck is packed first."""
 SPLIT = 8
 """With several islands, each makes up to this many shorter chains, since a GPU wants many short ones."""
 
 
-def sweeps(run: Run, lists: Array, direction: int) -> Iterator[None]:
-    """From one activity list on. Yields after each step."""
+def sweeps(run: Run, lists: Array, direction: int, schedules: float) -> Iterator[None]:
+    """From one activity list on, for a budget of about so many `schedules` per island. Yields after each step."""
     xp, problem, tasks = run.xp, run.problem, run.problem.num_tasks
-    durations, work = run.backend.upload(problem.durations.copy()), run.backend.upload(_work(problem))
+    durations, weight = run.backend.upload(problem.durations.copy()), run.backend.upload(_work(problem))
     fronts, split, longest = max(2, tasks // PERIOD), min(run.islands, SPLIT), int(problem.durations.max())
     period, chains, positions = tasks // fronts, run.islands * split, xp.arange(tasks)
-    host_random = run.host_random
+    moves = max(8, int(min(MOVES_FACTOR * schedules**0.5, MOST_MOVES)) // split)
     while True:
         made = run.schedule(lists, direction, serial.START_TIMES)
         direction, makespan = 1 - direction, int(made.makespans[0])
         start = made.start_times[0].copy() if direction == FORWARD else makespan - made.start_times[0] - durations
-        size = min(SMALLEST + int(host_random.below(LARGEST - SMALLEST + 1, 1)[0]), period)
-        slide, phase = max(1, int(SLIDE * size)), int(host_random.below(period, 1)[0])
-        weight = work * (256 - run.random.below(int(256 * NOISE) + 1, tasks)) // 256 + 1
+        size = min(SMALLEST + int(run.host_random.below(LARGEST - SMALLEST + 1, 1)[0]), period)
+        slide, phase = max(1, int(SLIDE * size)), int(run.host_random.below(period, 1)[0])
         for offset in range(phase, phase + period, slide):
             order, position = run.serial_decoder.lists_by(start[None], direction)[0], xp.empty(tasks, dtype=np.int64)
             position[order] = positions
@@ -62,7 +62,8 @@ def sweeps(run: Run, lists: Array, direction: int) -> Iterator[None]:
                 size=size,
                 gap=(period - size) // 2,
                 chains=chains,
-                moves=max(2 * window_tables.LISTS, MOVES // split),
+                moves=moves,
+                lists=min(window_tables.LISTS, 2 + moves // MOVES_PER_LIST),
                 seeds=run.random.words(fronts * chains),
                 figures=xp.empty((2, fronts * chains), dtype=np.int64),
                 new_start=xp.empty((fronts * chains, size), dtype=np.int64),
@@ -86,10 +87,10 @@ def _with_best_chains(run: Run, job: window_tables.Windows) -> Array:
 
 
 def _work(problem: Problem) -> Integers:
-    """Up to 1,023 per task: what it takes of the resources, the busier ones counting for more."""
+    """From 1 to 1,024 per task: what it takes of the resources, the busier ones counting for more."""
     shares = problem.demands / np.maximum(problem.capacities, 1) * problem.durations[:, None]
     load = np.rint(1024 * shares / max(shares.max(initial=0), 1e-300)).astype(np.int64)  # sums of integers are exact
     busy = load.sum(axis=0)
     work = load @ (1 + 31 * busy // max(1, busy.max(initial=0))) ** LOAD_POWER
-    scaled: Integers = work * 1023 // max(1, work.max())
+    scaled: Integers = 1 + work * 1023 // max(1, work.max())
     return scaled

@@ -25,7 +25,7 @@ from gpu_rcpsp.kernels.routines.dialect import (
 from gpu_rcpsp.kernels.routines.loops import span
 from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, FORWARD, Tables
 from gpu_rcpsp.kernels.routines.window_frame import framer
-from gpu_rcpsp.kernels.routines.window_tables import COST, LISTS, PLACEMENTS, SIZE, State, Windows
+from gpu_rcpsp.kernels.routines.window_tables import COST, PLACEMENTS, SIZE, State, Windows
 
 FIRST_SHIFTS, SHIFTS = 10, 2
 """For the first lists, which are copies of the given one, and for a child."""
@@ -64,32 +64,32 @@ def improver(profile: ModuleType) -> Callable[..., None]:
             job.start[job.order[high]] if high < tasks else job.makespan,
         )
         opening, closing = frame(tables, state, job, first, end, limits)
-        best = placements = 0
+        best, placements, filled = 0, 0, 1
         for member in span(0, members):
             task = state.task[member]
             job.new_start[item, first - nominal + member] = job.start[task]
             best += job.weight[task] * (job.start[task] + tables.duration[task] - opening)
             state.order[member] = member
-            for row in span(0, LISTS):
-                state.lists[row * SIZE + member], state.costs[row] = members - 1 - member, NEVER
+            state.lists[member] = members - 1 - member
+        for row in span(0, job.lists):
+            state.costs[row] = NEVER
         state.random[0] = job.seeds[item] | 1
 
         for move in span(0, job.moves if closing >= 0 else 0):
-            # The first move only pulls the given order forward.
-            for side in span(0 if move else 1, 2):
-                if side:
-                    cost, placed = decode(tables, state, job, FORWARD, members, closing - opening)
+            for step in span(0 if move else 1, 2):  # the first move only pulls the given order forward
+                side = FORWARD if step else BACKWARD
+                if side == BACKWARD:
+                    _breed(state, members, filled, move < job.lists)
                 else:
-                    _breed(state, members, move)
-                    cost, placed = decode(tables, state, job, BACKWARD, members, NEVER)
-                    _turn(state, members)
+                    _turn(state, members if move else 0)
+                cost, placed = decode(tables, state, job, side, members, closing - opening if step else NEVER)
                 placements += placed
             if cost <= best:
                 best = cost
                 for member in span(0, members):
                     began = opening + (state.finish[member] >> TASK_BITS) - tables.duration[state.task[member]]
                     job.new_start[item, first - nominal + member] = began
-            _admit(state, members, cost)
+            filled = max(filled, _admit(state, members, job.lists, cost) + 1)
         job.figures[COST, item], job.figures[PLACEMENTS, item] = best, placements
 
     return improve if profile is window_profile else named_after(profile, improve)
@@ -110,10 +110,13 @@ def _turn(state: State, members: int) -> None:
 
 
 @shared
-def _admit(state: State, members: int, cost: int) -> None:
-    """In the place of a list of the same cost, which is most likely the same schedule, or else of the worst."""
+def _admit(state: State, members: int, lists: int, cost: int) -> int:
+    """In the place of a list of the same cost, which is most likely the same schedule, or else of the worst.
+
+    Returns its row, or 0.
+    """
     worst = 0
-    for row in span(0, LISTS):
+    for row in span(0, lists):
         if state.costs[worst] != cost and (state.costs[row] == cost or state.costs[row] > state.costs[worst]):
             worst = row
     if cost <= state.costs[worst] and cost < NEVER:
@@ -121,13 +124,15 @@ def _admit(state: State, members: int, cost: int) -> None:
         state.costs[worst] = cost
         for position in span(0, members):
             state.lists[worst * SIZE + position] = state.order[position]
+        return worst
+    return 0
 
 
 @shared
-def _breed(state: State, members: int, move: int) -> None:
+def _breed(state: State, members: int, lists: int, is_first: bool) -> None:
     """As `breeding.breed`, with sets of members in the place of marks."""
     parents, cuts = _draw(state), _draw(state)
-    mother, father = below(parents, min(move, LISTS)) * SIZE, below(parents >> DRAW_BITS, min(move, LISTS)) * SIZE
+    mother, father = below(parents, lists) * SIZE, below(parents >> DRAW_BITS, lists) * SIZE
     block = members // 8 + below(cuts, members // 2)
     cut = below(cuts >> DRAW_BITS, members - block + 1)
     taken, filled = NO_BITS, 0
@@ -138,7 +143,7 @@ def _breed(state: State, members: int, move: int) -> None:
             state.order[filled] = member
             filled, taken, column = filled + (taken & bit(member) == NO_BITS), taken | bit(member), column + 1
 
-    for _ in span(0, FIRST_SHIFTS if move < LISTS else SHIFTS):
+    for _ in span(0, FIRST_SHIFTS if is_first else SHIFTS):
         draw = _draw(state)
         place = low = high = wide(below(draw, members))
         member = wide(state.order[place])

@@ -9,8 +9,8 @@ from gpu_rcpsp.kernels.routines.serial_tables import Tables
 
 SIZE = 64
 """A window has at most so many tasks, its *members*, so that a set of them is one word."""
-LISTS = 4
-"""In a chain's little population."""
+LISTS = 32
+"""At most, in a chain's little population."""
 MOST_FIXED = 440
 """A window that more tasks reach into is left as it is."""
 MOMENTS = 2 * (MOST_FIXED + SIZE) + 1
@@ -41,6 +41,7 @@ class Windows(NamedTuple):
     """Positions on either side that no other window reaches into, so that all their results fit together."""
     chains: int
     moves: int
+    lists: int
     seeds: Array
     """(items,)"""
     figures: Array

@@ -1,15 +1,19 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.cpu_fallback import a1_vector_tables
+from gpu_rcpsp.cpu_fallback import a1_blocks, a1_vector_tables
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.engine.a1_decoder import A1Decoder
 from gpu_rcpsp.kernels.routines import a1
 from gpu_rcpsp.model.project import problem_of
 from gpu_rcpsp.rules.rule_set import RuleSet
-from support.projects import awkward, projects, reference_of
+from gpu_rcpsp.search.settings import Settings
+from gpu_rcpsp.search.solver import search
+from support.projects import awkward, outcome, projects, reference_of
 
 
 def decoded(project, backend, vectors, window=1):
@@ -112,3 +116,19 @@ def test_a_gene_governs_a_window_of_decisions(backend, window):
     project = awkward(5, 20)
     genes = np.random.default_rng(0).integers(1, 101, (40, -(-20 // window)))
     assert decoded(project, backend, genes, window) == decoded(project, backend, genes.repeat(window, axis=1)[:, :20])
+
+
+@pytest.mark.parametrize(
+    "project",
+    [awkward(1, 600, resources=6, density=3), awkward(2, 1100, resources=0, density=0.1), awkward(3, 513, longest=1)],
+    ids=["two groups of resources", "hundreds running", "ties"],
+)
+def test_the_path_for_large_projects_equals_the_shared_routine(project, monkeypatch):
+    monkeypatch.setattr(a1_blocks, "has_avx2", lambda: True)
+    assert a1_blocks.pack(A1Decoder(problem_of(project), CpuBackend(), RuleSet()).tables)
+    vectors = mixed_vectors(project, 10)
+    assert decoded(project, CpuBackend(2), vectors) == decoded(project, CpuBackend(1, vectorised=False), vectors)
+    chosen = Settings("hc1", population=8, generations=6, window=3)  # whose neighbours resume from a log
+    with mock.patch("gpu_rcpsp.search.run.lower_bound", return_value=-1):
+        ours, shared = (search(project, chosen, backend=CpuBackend(1, vectorised=on)) for on in (True, False))
+    assert outcome(ours) == outcome(shared)

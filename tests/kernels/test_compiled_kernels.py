@@ -32,7 +32,9 @@ from support.emulated_device import EmulatedDevice
 from support.projects import ROOT, awkward, outcome, projects
 
 GENERAL = "a1_decode shortcuts_probe shortcuts_plan_swaps serial_schedule crowding_find_crowded list_check_check"
-VARIANTS = [f"{routine}_general" for routine in [*GENERAL.split(), "perturbation_latest_starts"]]
+VARIANTS = [
+    f"{routine}_general" for routine in [*GENERAL.split(), "perturbation_latest_starts", "window_search_improve"]
+]
 VARIANTS += [f"{name}_{way}" for name in ("a1_decode", "serial_schedule") for way in ("compact", "warp", "large_warp")]
 VARIANTS += ["serial_schedule_tick_warp", "crowding_find_crowded_warp"]
 VARIANTS += [

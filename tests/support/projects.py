@@ -3,6 +3,7 @@
 import random
 from pathlib import Path
 
+import numpy as np
 from hypothesis import strategies as st
 
 import gpu_rcpsp as gr
@@ -28,6 +29,17 @@ def awkward(seed, tasks, resources=3, longest=9, largest=7, zero_share=0.15, den
     demands = [[draw.choice([0, draw.randint(0, largest)]) for _ in range(resources)] for _ in order]
     capacities = [largest + draw.randint(0, largest) for _ in range(resources)]
     return gr.Project(durations, demands, capacities, successors)
+
+
+def in_a_row(parts, copies=1):
+    """One project of several with the same resources, each wholly after the one before."""
+    parts, successors = (parts if isinstance(parts, list) else [parts]) * copies, []
+    for part, following in zip(parts, [*parts[1:], None], strict=True):
+        first, after = len(successors), len(successors) + part.num_tasks
+        openers = sorted(set(range(following.num_tasks)).difference(*following.successors)) if following else []
+        successors += [[first + task for task in row] or [after + task for task in openers] for row in part.successors]
+    arrays = (np.concatenate([getattr(part, name) for part in parts]) for name in ("durations", "demands"))
+    return gr.Project(*arrays, parts[0].capacities, successors)
 
 
 def projects(tasks, resources=(0, 1, 3, 4), longest=(1, 9, 40), largest=(0, 1, 7, 100)):
