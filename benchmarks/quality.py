@@ -40,6 +40,7 @@ def solve(solver: str, path: Path | None, project: gr.Project, arguments: argpar
     method, _, variant = solver.partition("+")
     options = {"": {}, "windows": {"window": 4}, "weighted": {"extra_rules": weighted_rules()}}[variant]
     limits = {"time_limit": arguments.seconds, "max_schedules": arguments.schedules}
+    limits |= {name: getattr(arguments, name) for name in ("generations", "population", "islands", "threads")}
     result = gr.solve(project, method, backend="cpu", seed=arguments.seed, **limits, **options)
     return PeerResult(int(result.makespan), result.optimal, result.schedules, result.seconds)
 
@@ -85,7 +86,8 @@ def main() -> None:
         help="methods, which may end in +windows or +weighted; cp-sat; rcpspcpu",
     )
     parser.add_argument("--seconds", type=float)
-    parser.add_argument("--schedules", type=int)
+    for name in ("--schedules", "--generations", "--population", "--islands", "--threads"):
+        parser.add_argument(name, type=int)
     parser.add_argument("--cp-sat-seconds", type=float, default=10)
     parser.add_argument("--rcpspcpu", type=Path, metavar="BINARY")
     parser.add_argument("--files", type=int, default=10**6, help="at most this many of each set, evenly spread")

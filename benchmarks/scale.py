@@ -1,4 +1,4 @@
-"""How time and memory grow with tasks, population and durations; time limits; and start-up."""
+"""How time and memory grow with tasks and population; time limits; and start-up."""
 
 import argparse
 import os
@@ -11,14 +11,12 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-import numpy as np
-from common import files_of, interleaved_seconds, show_machine, show_table
+from common import files_of, show_machine, show_table
 from matplotlib.figure import Figure
 
 import gpu_rcpsp as gr
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.doctor import throughput
-from gpu_rcpsp.model.project import problem_of
 from gpu_rcpsp.search.settings import METHODS
 
 Rows = Iterator[Sequence[object]]
@@ -58,36 +56,8 @@ def processes() -> Rows:
         saving = (*solve, path, "--max-schedules", 10, "-o", Path(folder) / "result.json")
         measured(saving)
         yield "20,000 tasks read, solved with 10 schedules, and saved", *measured(saving)
-
-
-def mean_candidates(project: gr.Project, starts: np.ndarray) -> float:
-    """The mean size of Z at the first decision of some instants of a schedule."""
-    network, finishes, sizes = problem_of(project).network, starts + project.durations, []
-    released = np.zeros_like(starts)
-    np.maximum.at(released, network.arc_to, finishes[network.arc_from])
-    for now in np.sort(starts)[:: len(starts) // 200]:
-        free = project.capacities - project.demands[(starts < now) & (finishes > now)].sum(axis=0)
-        sizes.append(((released <= now) & (starts >= now) & (project.demands <= free).all(axis=1)).sum())
-    return float(np.mean(sizes))
-
-
-def growth() -> Rows:
-    for shape, depth in (("narrow", lambda tasks: tasks // 20), ("wide", lambda tasks: 10)):
-        projects = [gr.generate(tasks, depth=depth(tasks), resource_strength=0.1) for tasks in (1_000, 10_000)]
-        evaluators = [gr.Evaluator(project, "cpu", threads=1) for project in projects]
-        for name, low, high in (("all", 1, 100), ("99", 99, 99), ("100", 100, 100)):
-            vectors = [np.random.default_rng(0).integers(low, high + 1, (2, p.num_tasks)) for p in projects]
-            works = [partial(e.start_times, genes) for e, genes in zip(evaluators, vectors, strict=True)]
-            small, large = interleaved_seconds(works, 5)
-            sizes = [mean_candidates(project, work()[0]) for project, work in zip(projects, works, strict=True)]
-            yield shape, name, f"{sizes[0]:.0f} to {sizes[1]:.0f}", 10 * sizes[1] / sizes[0], large / small
-
-
-def durations() -> Rows:
-    for tasks in (120, 1_000):
-        for longest in (10, 1_000, 10**9):
-            rates = throughput(gr.generate(tasks, max_duration=longest), CpuBackend(), 500_000 // tasks, 5)
-            yield tasks, f"{longest:,}", *(rate / 1000 for rate in rates)
+        measured(searching := (*solve, path, "--max-schedules", 500))
+        yield "20,000 tasks, 500 schedules", *measured(searching)
 
 
 def time_limits() -> Rows:
@@ -103,43 +73,26 @@ def time_limits() -> Rows:
 
 
 def plot(path: Path) -> None:
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
-    by_tasks, by_population = figure.subplots(1, 2)
-    sizes, populations = (
-        (30, 60, 120, 250, 500, 1_000, 3_000, 10_000, 20_000),
-        (10, 100, 1_000, 10_000, 100_000),
-    )
-    cpu, medium = CpuBackend(), gr.generate(120)
-    series = (
-        (by_tasks, "tasks", sizes, [throughput(gr.generate(size), cpu, 600_000 // size) for size in sizes]),
-        (
-            by_population,
-            "population, with 120 tasks",
-            populations,
-            [throughput(medium, cpu, p) for p in populations],
-        ),
-    )
-    for ax, label, values, rates in series:
-        ax.loglog(values, rates, ".-", label=["A1", "serial"])
-        ax.set(xlabel=label, ylabel="schedules per second")
+    figure = Figure(figsize=(12, 3.6), layout="constrained")
+    decoding, timing, quality = figure.subplots(1, 3)
+    sizes, cpu = (60, 120, 300, 1_000, 3_000, 10_000, 20_000), CpuBackend()
+    projects = [gr.generate(size, seed=201, resource_strength=0.15) for size in sizes]
+    decoding.loglog(sizes, [throughput(p, cpu, 400_000 // p.num_tasks) for p in projects], ".-", label=["A1", "serial"])
+    for schedules in (200, 2_000):
+        results = [gr.solve(project, backend="cpu", max_schedules=schedules) for project in projects]
+        timing.loglog(sizes, [result.seconds for result in results], ".-", label=f"{schedules:,} schedules")
+        quality.semilogx(sizes, [100 * result.gap for result in results], ".-", label=f"{schedules:,} schedules")
+    labels = ("schedules per second", "seconds of the default search", "its % above the lower bound")
+    for ax, label in zip((decoding, timing, quality), labels, strict=True):
+        ax.set(xlabel="tasks", ylabel=label)
         ax.grid(alpha=0.3)
-    by_tasks.legend(title=cpu.description)
-    figure.savefig(path, dpi=100)
+        ax.legend()
+    figure.savefig(path, dpi=85)
 
 
 def main() -> None:
     tables = {
         "processes": ("Whole processes", ("run", "seconds", "peak MiB"), processes()),
-        "growth": (
-            "A1 from 1,000 to 10,000 tasks",
-            ("network", "rules", "mean Z", "tasks × Z grows", "time grows"),
-            growth(),
-        ),
-        "durations": (
-            "Thousand schedules per second",
-            ("tasks", "longest duration", "A1", "serial"),
-            durations(),
-        ),
         "limits": (
             "Seconds that solve takes with a limit of 2",
             ("tasks", "population", *METHODS),

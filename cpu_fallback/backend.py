@@ -67,7 +67,7 @@ class CpuBackend(Backend):
             return _ThreadLauncher(self, _improve_by_ticks, *ticks)
         for path in (ticks_vector, moments_vector) if vectorised and routine is serial.schedule else ():
             if planes := path.pack(tables):
-                return _ThreadLauncher(self, path.schedule, *planes, lanes=serial_team.LANES)
+                return _ThreadLauncher(self, path.schedule, planes[0], planes[1], lanes=serial_team.LANES)
         return _ThreadLauncher(self, routine, tables, state)
 
 

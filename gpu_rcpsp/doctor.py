@@ -113,7 +113,7 @@ def checks(tiny: bool) -> Iterator[tuple[str, Check]]:
         for method in METHODS:
             yield f"{method}, {size}", _searching(project, replace(base, method=method))
         yield f"hybrid on islands, {size}", _searching(project, replace(base, population=5, islands=3))
-    windows = replace(base, population=2, generations=3, islands=1 if tiny else 2)
+    windows = Settings(seed=1, population=1 if tiny else 4, islands=2, max_schedules=24 if tiny else 400)
     yield "hybrid in windows", _searching(generate(LARGE + 1, seed=2, resource_strength=0.1), windows)
     every_mutation = replace(base, method="ga1", population=6, islands=2, mutation_shares=(1, 1, 1))
     yield "ga1 on islands, every mutation", _searching(projects["small"], every_mutation)

@@ -1,4 +1,7 @@
-"""The default search: A1 and the paper's rules supply start schedules, which then evolve as activity lists."""
+"""The default search: A1 and the paper's rules supply start schedules, which then evolve as activity lists.
+
+A large project is searched stage by stage if it has stages, and its best schedule is then improved in windows.
+"""
 
 from collections.abc import Generator, Iterator
 from contextlib import closing
@@ -12,7 +15,9 @@ from gpu_rcpsp.search.stages import search_stages, worthwhile_stages
 from gpu_rcpsp.search.sweeps import sweeps
 
 LARGE = 200
+"""With more tasks, the search goes by stages or in windows."""
 EVOLUTION_SHARE = 0.1
+"""Of the budget, before the windows."""
 SEEDS = 3
 """Per member of the first population."""
 

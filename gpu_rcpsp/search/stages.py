@@ -70,14 +70,14 @@ def _first_schedule(run: Run) -> Integers:
 
 
 def _stage_run(run: Run, part: Problem, share: float) -> Run:
-    budget, limits = run.budget, {}
+    budget, schedules, seconds = run.budget, None, None
     if budget.max_schedules is not None:
-        limits["max_schedules"] = max(
+        schedules = max(
             1, int(budget.affordable(budget.max_schedules) * share * run.problem.num_tasks / part.num_tasks)
         )
     if budget.time_limit is not None:
-        limits["time_limit"] = max(1e-9, run.seconds_left() * share)
-    settings = replace(run.settings, islands=run.islands, **limits)
+        seconds = max(1e-9, run.seconds_left() * share)
+    settings = replace(run.settings, max_schedules=schedules, time_limit=seconds)
     stage = Run(part, settings, run.backend, None)
     stage.islands = run.islands
     stage.hold_back_final_pass()

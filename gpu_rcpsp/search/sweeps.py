@@ -19,9 +19,9 @@ SMALLEST, LARGEST = 32, 64
 """Windows, in tasks. Each sweep draws its own."""
 SLIDE = 0.5
 """Of a window, per step."""
-PERIOD = 150
-"""Tasks from one window to the next that is worked on at the same time."""
-MOVES_FACTOR, MOST_MOVES = 2.5, 1_000
+PERIOD = 100
+"""About so many tasks lie from one window to the next. Their number is even, to share out over threads."""
+MOVES_FACTOR, MOST_MOVES = 2.5, 500
 """A window gets about so many times the square root of the budget's schedules."""
 MOVES_PER_LIST = 20
 MARGIN = 2.0
@@ -36,7 +36,11 @@ def sweeps(run: Run, lists: Array, direction: int, schedules: float) -> Iterator
     """From one activity list on, for a budget of about so many `schedules` per island. Yields after each step."""
     xp, problem, tasks = run.xp, run.problem, run.problem.num_tasks
     durations, weight = run.backend.upload(problem.durations.copy()), run.backend.upload(_work(problem))
-    fronts, split, longest = max(2, tasks // PERIOD), min(run.islands, SPLIT), int(problem.durations.max())
+    fronts, split, longest = (
+        2 * max(1, round(tasks / PERIOD / 2)),
+        min(run.islands, SPLIT),
+        int(problem.durations.max()),
+    )
     period, chains, positions = tasks // fronts, run.islands * split, xp.arange(tasks)
     moves = max(8, int(min(MOVES_FACTOR * schedules**0.5, MOST_MOVES)) // split)
     while True:

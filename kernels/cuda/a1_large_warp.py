@@ -77,7 +77,7 @@ def _choose(tables: Tables, state: State, words: int, rule: int) -> int:
         if state.members[word]:
             task = contender(tables, state.members[word], word, rule)
             best = min(best, small((wide(tables.rank[rule, task]) << 16 | task) - 2**31))
-    return least(best) & 2**16 - 1
+    return wide(least(best)) & 2**16 - 1
 
 
 @shared

@@ -54,7 +54,7 @@ def list_candidates(state: State, words: int) -> int:
 
 
 @shared
-def choose_by_delay(tables: Tables, candidates: Array, count: int, rule: int) -> int:
+def choose_by_delay(tables: Any, candidates: Array, count: int, rule: int) -> int:
     """Rules 99 and 100, in about |Z| steps. Z is sorted by latest start."""
     best = wide(candidates[0])
     least = NEVER

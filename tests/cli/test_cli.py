@@ -50,7 +50,7 @@ def test_the_result_json(hard):
 
 
 def test_the_summary_names_the_rules(hard, tmp_path):
-    best = gr.solve(gr.read(hard), backend="cpu", max_schedules=5000)
+    best = gr.solve(gr.read(hard), "ga1", backend="cpu", max_schedules=20_000)
     rows = (f"{-start};part {name};{name}" for name, start in zip(best.project.ids, best.start_times, strict=True))
     (tmp_path / "own.csv").write_text("\n".join(["mine;name;ID", *rows]))
     rules = ("--priorities", tmp_path / "own.csv", "--weighted-rule", "LFT=0.7,27=0.3")

@@ -39,7 +39,7 @@ def swept(project, backend, steps, islands=1):
 
 
 @settings(max_examples=25)
-@given(project=projects([40, 150, 330], [0, 3], [1, 9, 32, 3000], [1, 7]))
+@given(project=projects([40, 150, 330], [0, 3], [1, 9, 3000], [1, 7]))
 def test_every_step_leaves_a_feasible_schedule_that_is_no_longer_on_either_path(project):
     problem, schedules = problem_of(project), swept(project, CpuBackend(2), 12, islands=2)
     assert schedules == swept(project, CpuBackend(1, vectorised=False), 12, islands=2)

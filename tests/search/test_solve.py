@@ -38,7 +38,7 @@ def test_the_rule_vector_replays(method, window):
 
 
 def test_more_rules_than_a_byte_can_number():
-    best = gr.solve(HARD, backend="cpu", max_schedules=5000).start_times
+    best = gr.solve(HARD, "ga1", backend="cpu", max_schedules=20_000).start_times
     extra = [gr.WeightedRule({1: 1})] * 200 + [gr.PriorityRule(-best, "the best order")]
     result = gr.solve(HARD, "ga1", backend="cpu", generations=0, extra_rules=extra)
     assert set(result.rule_vector) == {301}
