@@ -191,7 +191,7 @@ def _prepare_keys(state: Member, makespan: int) -> int:
 
 @shared
 def _sort_key(state: Member, task: int) -> int:
-    return wide(state.finish[task]) & _HINT_MASK
+    return wide(state.finish[task] & _HINT_MASK)
 
 
 _record = serial.recorder(_finish_time, _prepare_keys, _sort_key)

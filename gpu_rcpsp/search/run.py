@@ -39,13 +39,15 @@ _CHECK_SECONDS_PER_TASK = 2e-6
 
 @dataclass(frozen=True)
 class Best:
-    """The best schedule so far, as one of the three things that it can be made from. Times are in ticks."""
+    """The best schedule so far, as one of the four things that it can be made from. Times are in ticks."""
 
     makespan: int = NEVER
     genes: Array = None
     activity_list: Array = None
     direction: int = FORWARD
     start_times: Integers | None = None
+    loose_times: Array = None
+    """See `Run.prefer`."""
     history: tuple[Progress, ...] = ()
 
 
@@ -78,6 +80,10 @@ class Run:
         """A schedule that is already paid for. Unlike a decoded one, it never stops the search."""
         if (makespan := self.problem.makespan(start_times)) < self.best.makespan:
             self.best = Best(makespan, start_times=start_times, history=(*self.best.history, self.progress(makespan)))
+
+    def prefer(self, start_times: Array) -> None:
+        """A schedule as short as the best, in ticks from any origin, from which the final pass may make more."""
+        self.best = replace(self.best, genes=None, activity_list=None, start_times=None, loose_times=start_times)
 
     def stop_if_spent(self) -> None:
         if self.best.makespan <= self.lower_bound:
@@ -188,6 +194,8 @@ class Run:
     def rebuild(self) -> Integers:
         """The best schedule's start times, once the search has stopped."""
         best, download = self.best, self.backend.download
+        if best.loose_times is not None:
+            best = Best(activity_list=self.serial_decoder.lists_by(best.loose_times[None])[0])
         if best.activity_list is None:
             return read_only(download(self._best_start_times()))
         lists = best.activity_list[None]
@@ -230,6 +238,6 @@ class Run:
     def seconds_left(self) -> float:
         """Less what it takes to rebuild and check the best schedule."""
         rebuilding = self.a1_decoder.launch_seconds if self.best.genes is not None else 0.0
-        if self.best.activity_list is not None:
+        if self.best.activity_list is not None or self.best.loose_times is not None:
             rebuilding = self.serial_decoder.launch_seconds * 2
         return self.budget.seconds_left() - rebuilding - _CHECK_SECONDS_PER_TASK * self.problem.num_tasks

@@ -19,8 +19,8 @@ SMALLEST, LARGEST = 32, 64
 """Windows, in tasks. Each sweep draws its own."""
 SLIDE = 0.5
 """Of a window, per step."""
-PERIOD = 100
-"""About so many tasks lie from one window to the next. Their number is even, to share out over threads."""
+PERIOD, SHORTEST_PERIOD = 500, 100
+"""Tasks from one window to the next. The further a window carries its room, the likelier it grows to a whole tick."""
 MOVES_FACTOR, MOST_MOVES = 2.5, 500
 """A window gets about so many times the square root of the budget's schedules."""
 MOVES_PER_LIST = 20
@@ -37,7 +37,7 @@ def sweeps(run: Run, lists: Array, direction: int, schedules: float) -> Iterator
     xp, problem, tasks = run.xp, run.problem, run.problem.num_tasks
     durations, weight = run.backend.upload(problem.durations.copy()), run.backend.upload(_work(problem))
     fronts, split, longest = (
-        2 * max(1, round(tasks / PERIOD / 2)),
+        _fronts(run),
         min(run.islands, SPLIT),
         int(problem.durations.max()),
     )
@@ -74,8 +74,16 @@ def sweeps(run: Run, lists: Array, direction: int, schedules: float) -> Iterator
             )
             run.improve_windows(job)
             start = _with_best_chains(run, job)
+            run.prefer(start if direction == FORWARD else -(start + durations))
             yield
         lists = run.serial_decoder.lists_by(start[None], direction)
+
+
+def _fronts(run: Run) -> int:
+    """How many windows are worked on at once: an even number, or under a time limit what the hardware takes."""
+    tasks = run.problem.num_tasks
+    idle = 0 if run.budget.time_limit is None else min(run.backend.free_width, tasks // SHORTEST_PERIOD)
+    return max(2, 2 * round(tasks / PERIOD / 2), idle)
 
 
 def _with_best_chains(run: Run, job: window_tables.Windows) -> Array:
