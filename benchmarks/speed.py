@@ -128,7 +128,7 @@ def hard_mutation() -> Rows:
 
 def against_peer(binary: Path, iterations: int) -> Rows:
     backend, rates = CpuBackend(), []
-    for path in files_of("j120-sample"):
+    for path in files_of("j120-sample")[::3]:
         peer = rcpspcpu(binary, path, backend.threads, iterations)
         if peer.schedules > 1000:  # it does not search where its first schedule is as long as the critical path
             rates.append((peer.schedules / peer.seconds, *throughput(gr.read(path), backend, 10_000)))
@@ -172,7 +172,7 @@ def main() -> None:
     }
     if arguments.rcpspcpu:
         tables["peer"] = (
-            "Geometric means over the files of the j120 sample where RCPSPCpu searches",
+            "Geometric means over every third file of the j120 sample, where RCPSPCpu searches",
             ("decoder", "files", "thousand per second", "times RCPSPCpu"),
             against_peer(arguments.rcpspcpu, arguments.iterations),
         )

@@ -21,7 +21,7 @@ SHORTEST_BLOCK, LONGEST_BLOCK = 0.1, 0.6
 """The father's part of a child, as a share of the tasks."""
 AGEING, JITTER = 0.12, 0.15
 """In mean durations: what a generation adds to a parent's cost, and the most that chance adds to a child's."""
-MIGRATION = 0.002
+MIGRATION = 0.03
 """The share of children whose father is the best of the next island."""
 
 

@@ -83,7 +83,7 @@ def replayer(steps: ModuleType) -> Callable[..., tuple[Any, int]]:
         """Redo a log up to a `first_at_same_time` without ever forming Z. Returns the cursor and the last finish."""
         now, last = logs[row, decisions] >> TASK_BITS, 0
         for decision in span(0, decisions):
-            task = small(logs[row, decision] & TASK_MASK)
+            task = logs[row, decision] & TASK_MASK
             finish = (logs[row, decision] >> TASK_BITS) + tables.duration[task]
             cursor, last = steps.redo(tables, state, cursor, task, finish, now), max(last, finish)
         return cursor, last

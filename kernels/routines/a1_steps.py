@@ -48,7 +48,7 @@ def reset(tables: Tables, state: State) -> Cursor:
 def decide(tables: Tables, state: State, cursor: Cursor, rule: int) -> tuple[int, int, Cursor]:
     """Start the next task. Returns it and its start."""
     now, running, words = next_decision(tables, state, cursor)
-    task = small(choose(tables, state, words, rule))
+    task = wide(choose(tables, state, words, rule))
     return task, now, (now, start(tables, state, task, now + tables.duration[task], running), words)
 
 

@@ -46,7 +46,7 @@ def lots(job: Breeding, item: int) -> tuple[int, int, int, int]:
         father = home + job.size if home + job.size < len(job.parents) else 0
     block = job.shortest_block + below(third, job.longest_block - job.shortest_block + 1)
     cut = below(third >> DRAW_BITS, job.parents.shape[1] - block + 1)
-    return home + mother, father, cut, cut + block
+    return home + mother, father, wide(cut), cut + block
 
 
 @shared

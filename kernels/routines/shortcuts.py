@@ -7,7 +7,7 @@ from gpu_rcpsp.kernels.routines.a1 import first_at_same_time, replayer
 from gpu_rcpsp.kernels.routines.a1_steps import next_decision, reset, start
 from gpu_rcpsp.kernels.routines.a1_tables import State, Tables
 from gpu_rcpsp.kernels.routines.choice import choose, list_candidates
-from gpu_rcpsp.kernels.routines.dialect import TASK_MASK, Array, shared, small, wide
+from gpu_rcpsp.kernels.routines.dialect import TASK_MASK, Array, shared, wide
 from gpu_rcpsp.kernels.routines.loops import span
 
 UNCHANGED = 0
@@ -45,10 +45,10 @@ def probe(tables: Tables, state: State, job: Probing, site: int) -> None:
     row, target = job.site_row[site], job.site_gene[site]
     first = first_at_same_time(job.logs, row, target)
     cursor = _replay(tables, state, reset(tables, state), job.logs, row, first)[0]
-    taken = small(0)
+    taken = 0
     for decision in span(first, target + 1):
         now, running, words = cursor = next_decision(tables, state, cursor)
-        taken = small(job.logs[row, decision] & TASK_MASK)
+        taken = job.logs[row, decision] & TASK_MASK
         if decision < target:
             cursor = now, start(tables, state, taken, now + tables.duration[taken], running), words
     words = cursor[2]
