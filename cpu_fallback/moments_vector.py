@@ -141,7 +141,7 @@ def _find_gap(task: Any, member: Member, earliest: int) -> int:
             if finish <= member.time[end]:
                 member.marks[FIRST] = _first_from(member.time, first, start)
                 member.marks[END] = _first_from(member.time, first, finish)
-                return finish << _HINT_BITS | wide(member.marks[END])
+                return wide(finish << _HINT_BITS | member.marks[END])
             first = view + min(lowest_bit(starts), VIEW) if end < view + VIEW else first
             ends, starts = ends & ends - ONE_BIT, starts & starts - ONE_BIT
         view += VIEW
