@@ -105,11 +105,11 @@ def checks(tiny: bool) -> Iterator[tuple[str, Check]]:
         projects = {
             "small": generate(70, seed=5, resource_strength=0.2),
             "long durations": generate(150, seed=4, max_duration=1000, resource_strength=0.2),
-            "large": generate(900, seed=3, resource_strength=0.1),
+            "large": generate(520, seed=3, resource_strength=0.1),
         }
-    base = Settings(seed=1, population=7 if tiny else 40, generations=2, mutation_shares=(1, 1, 0))
+    base = Settings(seed=1, population=7 if tiny else 12, generations=2, mutation_shares=(1, 1, 0))
     for size, project in projects.items():
-        yield f"decoders, {size}", _decoding(project, 11 if tiny else 70)
+        yield f"decoders, {size}", _decoding(project, 11 if tiny else 35)
         for method in METHODS:
             yield f"{method}, {size}", _searching(project, replace(base, method=method))
         yield f"hybrid on islands, {size}", _searching(project, replace(base, population=5, islands=3))

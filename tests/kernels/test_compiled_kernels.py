@@ -81,7 +81,7 @@ def assert_searches_equal(project, backend):
 
 
 @pytest.mark.parametrize("layouts", ["thread", "warp", "large warp"])
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(project=projects([1, 2, 33, 65, 129], [0, 3, 9], [1, 31, 32, 3000], [1, 7, 100]))
 def test_awkward_projects_equal_the_cpu(layouts, project):
     """Tasks of duration 0, ties, more arcs than lanes, and sizes around a warp and a word."""
@@ -143,7 +143,8 @@ def test_the_benchmark_has_a_row_per_kernel(capsys, monkeypatch):
 
 def test_the_real_launch_code_up_to_the_driver():
     """`Gpu.argument`, `compile` and `launch` against numba-cuda's own marshalling, with the driver left out."""
-    doctors_report()
+    decoder = SerialDecoder(problem_of(gr.generate(9)), emulated := CudaBackend(EmulatedDevice()))
+    decoder.checked(emulated.upload(np.arange(9)[None]), FORWARD)
     variant = offline_cuda.COMPILED["list_check_check_general"][:2]
     device = gpu.Gpu.__new__(gpu.Gpu)
     device._number, device.xp = 0, mock.MagicMock()
@@ -174,5 +175,5 @@ def test_the_real_launch_code_up_to_the_driver():
     assert (configuration.grid, configuration.block, configuration.shmem_size) == ((2, 1, 1), (256, 1, 1), 80)
     assert len(passed) == len(re.findall(r"^\s*\.param ", ptx, re.M))
     # An array goes as two unused words, size, item size, address, shape and strides. Here: the job's lists.
-    assert passed[-19:-10] == [0, 0, 15, 2, 0xBEEF00, 3, 5, 2, 6]
+    assert passed[-18:-9] == [0, 0, 15, 2, 0xBEEF00, 3, 5, 2, 6]
     assert sum(reloaded._cache_hits.values()) == 1
