@@ -1,10 +1,12 @@
 """The two decoders for small projects: a thread's state is narrow and in local memory, and the tables that
 are read most are in shared memory."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from gpu_rcpsp.kernels.backend import Routine
 from gpu_rcpsp.kernels.cuda.primitives import cuda, local_state
 from gpu_rcpsp.kernels.routines import a1, a1_tables, serial, serial_tables
 from gpu_rcpsp.kernels.routines.dialect import Array, narrow, shared
@@ -94,7 +96,8 @@ def a1_decode(tables: a1_tables.Tables, job: a1.Decoding, item: int, last: int) 
 
 @shared
 def serial_schedule(tables: serial_tables.Tables, job: serial.Scheduling, item: int, last: int) -> None:
-    demand, capacity = cuda.shared.array((TASKS, 1), np.int64), cuda.shared.array(1, np.int64)
+    demand = cuda.shared.array((TASKS, 1), np.int64)  # one a line: the simulator tells them apart by it
+    capacity = cuda.shared.array(1, np.int64)
     _stage(demand, tables.demand)
     if cuda.threadIdx.x == 0:
         capacity[0] = tables.capacity[0]  # its constant length drops the code for more words
@@ -104,3 +107,17 @@ def serial_schedule(tables: serial_tables.Tables, job: serial.Scheduling, item: 
     )
     if item < last:
         serial.schedule(by_reference(staged), by_reference(_serial_state()), by_reference(job), item)
+
+
+ROUTINES: dict[Routine, Callable[..., None]] = {a1.decode: a1_decode, serial.schedule: serial_schedule}
+
+
+def template(routine: Routine, sources: int) -> Callable[..., None]:
+    """It lies here because the simulator gives its `cuda` only to the module of the kernel itself."""
+    staged_routine = ROUTINES[routine]
+
+    def kernel(tables: Any, scratch: Any, job: Any, first: int, last: int) -> None:
+        if sources:
+            staged_routine(tables, job, first + cuda.grid(1), last)
+
+    return kernel

@@ -32,7 +32,6 @@ SHARED_BYTES = 48 * 1024
 WARP_SHARED_BYTES = SHARED_BYTES // 4
 """With a larger state in shared memory, too few warps would fit a multiprocessor."""
 
-_COMPACT: dict[Routine, Callable[..., None]] = {a1.decode: compact.a1_decode, serial.schedule: compact.serial_schedule}
 _by_moments = serial_warp.scheduler(moments_warp)
 _BY_WARP: dict[tuple[Routine, Layout], Routine] = {
     (a1.decode, "warp"): a1.decoder(a1_warp),
@@ -70,7 +69,7 @@ class Kernel:
 
 
 def thread_kernel(routine: Routine, tables: Any) -> Kernel:
-    return Kernel(routine, "compact" if routine in _COMPACT and compact.suits(tables) else "general")
+    return Kernel(routine, "compact" if routine in compact.ROUTINES and compact.suits(tables) else "general")
 
 
 def warp_kernel(routine: Routine, tables: Any, state: Any) -> tuple[Kernel, Any] | None:
@@ -98,16 +97,6 @@ def _general(routine: Routine, sources: int) -> Callable[..., None]:
     return kernel
 
 
-def _compact(routine: Routine, sources: int) -> Callable[..., None]:
-    staged_routine = _COMPACT[routine]
-
-    def kernel(tables: Any, scratch: Any, job: Any, first: int, last: int) -> None:
-        if sources:
-            staged_routine(tables, job, first + cuda.grid(1), last)
-
-    return kernel
-
-
 def _warp(by_warp: Routine, sources: int) -> Callable[..., None]:
     def kernel(tables: Any, scratch: Any, job: Any, first: int, last: int) -> None:
         item, state = first + (cuda.grid(1) >> 5), state_in_shared_memory(scratch, cuda.threadIdx.x >> 5)
@@ -126,4 +115,10 @@ def _large_warp(by_warp: Routine, sources: int) -> Callable[..., None]:
     return kernel
 
 
-_TEMPLATES = {"general": _general, "compact": _compact, "warp": _warp, "tick_warp": _warp, "large_warp": _large_warp}
+_TEMPLATES = {
+    "general": _general,
+    "compact": compact.template,
+    "warp": _warp,
+    "tick_warp": _warp,
+    "large_warp": _large_warp,
+}
