@@ -34,7 +34,7 @@ def test_the_decoders_equal_the_cpu(project):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_search_equals_the_cpu_in_split_launches(method):
-    project = gr.generate(9, seed=4, density=0.7, max_duration=10**10)
+    project = gr.generate(9, 20, seed=6, density=0.7, max_duration=10**10)
     options = {"seed": 2, "population": 11, "max_schedules": 260, "mutation_shares": (1, 1, 1)}
     with mock.patch.object(Simulator, "free_bytes", return_value=1):
         simulated = gr.solve(project, method, backend="cuda", **options)
