@@ -61,7 +61,7 @@ def proved_optimum(project: gr.Project) -> int:
 
 
 def searching(method: str, seed: int) -> Callable[[gr.Project], float]:
-    """With the default budget."""
+    """With the default limit."""
     return lambda project: gr.solve(project, method, backend="cpu", seed=seed).makespan
 
 

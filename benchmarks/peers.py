@@ -11,11 +11,11 @@ import numba
 import numpy as np
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.kernels.routines import a1_tables
-from gpu_rcpsp.kernels.routines.choice import RSM, choose_by_delay
+from gpu_rcpsp.kernels.routines.a1 import tables as a1_tables
+from gpu_rcpsp.kernels.routines.a1.choice import RSM, choose_by_delay
 from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
-from gpu_rcpsp.model.project import plan_of
-from gpu_rcpsp.model.verdict import checked
+from gpu_rcpsp.model.checking.verdict import checked
+from gpu_rcpsp.model.description.project import form_of
 
 
 @dataclass(frozen=True)
@@ -44,16 +44,16 @@ def rcpspcpu(binary: Path, instance: Path, threads: int, iterations: int = 1000)
 
 def cp_sat(project: gr.Project, seconds: float, threads: int, seed: int = 0) -> PeerResult:
     """OR-Tools CP-SAT alone and with its own settings, on the model of `prove`."""
-    from gpu_rcpsp.search.exact_model import MAKESPAN, ExactModel
+    from gpu_rcpsp.search.proofs.exact_model import MAKESPAN, ExactModel
 
-    plan, began = plan_of(project), time.perf_counter()
-    schedule, bound, _ = ExactModel(plan, (0, 0)).solve(MAKESPAN, 0, seconds, threads, seed, for_proof=False)
+    form, began = form_of(project), time.perf_counter()
+    schedule, bound, _ = ExactModel(form, (0, 0)).solve(MAKESPAN, 0, seconds, threads, seed, for_proof=False)
     if schedule is None:
         return PeerResult(None, seconds=time.perf_counter() - began)
     if faults := checked(project, schedule, 0)[2]:
         raise RuntimeError(f"the CP-SAT model is wrong: {faults[0]}")
-    makespan = schedule.makespan(plan)
-    return PeerResult(int(plan.scale.in_units(makespan)), makespan == bound, seconds=time.perf_counter() - began)
+    makespan = schedule.makespan(form)
+    return PeerResult(int(form.scale.in_units(makespan)), makespan == bound, seconds=time.perf_counter() - began)
 
 
 @numba.njit(nogil=True)

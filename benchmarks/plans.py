@@ -19,11 +19,11 @@ from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.engine.plan_decoder import Passes, PlanDecoder
 from gpu_rcpsp.engine.serial_decoder import SerialDecoder
 from gpu_rcpsp.formats.benchmarks.known_bounds import read_bounds
-from gpu_rcpsp.kernels.routines import serial
-from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
-from gpu_rcpsp.model import mode_prices
-from gpu_rcpsp.model.project import amended, plan_of, problem_of
-from gpu_rcpsp.search import plan_search
+from gpu_rcpsp.kernels.routines.serial import decoder as serial
+from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
+from gpu_rcpsp.model.bounds import mode_prices
+from gpu_rcpsp.model.description.project import amended, form_of, problem_of
+from gpu_rcpsp.search.hybrid.plans import search as plan_search
 
 
 def with_lags(plain: gr.Project, seed: int, outages: int = 3) -> gr.Project:
@@ -78,7 +78,7 @@ def decoding() -> Iterator[Sequence[object]]:
         vectors = np.random.default_rng(0).integers(1, 99, (300_000 // tasks, tasks))
         decoder = SerialDecoder(problem_of(plain), backend)
         lists = decoder.lists_by(gr.Evaluator(plain, "cpu").start_times(vectors))
-        planner = PlanDecoder(plan_of(with_lags(plain, 1)), backend)
+        planner = PlanDecoder(form_of(with_lags(plain, 1)), backend)
         batch = planner.batch(lists, np.zeros(lists.shape, np.uint8))
         seconds = interleaved_seconds(
             [partial(decoder.schedule, lists, FORWARD, serial.TRAITS), partial(planner.schedule, batch, Passes())]
@@ -134,7 +134,7 @@ def main() -> None:
         header = ("seed", "hidden schedule", "lower bound", "dates missed", "hybrid, 2 s", "CP-SAT, 10 s")
         show_table("300 tasks with tight dates", header, dates(arguments.plans))
     if "decoding" in arguments.only:
-        show_table("Schedules per second, one thread", ("tasks", "plain", "with lags and windows", "ratio"), decoding())
+        show_table("Schedules per second, one thread", ("tasks", "plain", "with lags and dates", "ratio"), decoding())
     if "large" in arguments.only:
         show_table("First and last makespan in 5 s", ("tasks", "plain", "with an idle deadline", "with lags"), large())
     if "reading" in arguments.only:

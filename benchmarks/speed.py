@@ -16,13 +16,14 @@ from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.doctor import throughput
 from gpu_rcpsp.engine.a1_decoder import A1Decoder
 from gpu_rcpsp.engine.serial_decoder import SerialDecoder
-from gpu_rcpsp.kernels.routines import a1, serial
-from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
-from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.kernels.routines.a1 import decoder as a1
+from gpu_rcpsp.kernels.routines.serial import decoder as serial
+from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
+from gpu_rcpsp.model.description.project import problem_of
 from gpu_rcpsp.rules.rule_set import RuleSet
-from gpu_rcpsp.search import mutations
-from gpu_rcpsp.search.individuals import Individuals
-from gpu_rcpsp.search.run import Run
+from gpu_rcpsp.search.paper import mutations
+from gpu_rcpsp.search.runs.individuals import Individuals
+from gpu_rcpsp.search.runs.run import Run
 from gpu_rcpsp.search.settings import METHODS, Settings
 from gpu_rcpsp.search.solver import search
 
@@ -122,7 +123,7 @@ def hard_mutation() -> Rows:
 
         mutating, decoding = interleaved_seconds([mutate, partial(run.a1_decoder.decode, genes)], 5)
         times.append(mutating / 4 / decoding)
-        counts.append(run.budget.schedules / 6 / 4 / 7140)
+        counts.append(run.meter.schedules / 6 / 4 / 7140)
     yield "time", fmean(times), max(times)
     yield "schedules counted", fmean(counts), max(counts)
 

@@ -17,9 +17,9 @@ import gpu_rcpsp as gr
 from gpu_rcpsp.engine.a1_decoder import A1Decoder
 from gpu_rcpsp.engine.serial_decoder import SerialDecoder
 from gpu_rcpsp.kernels.cuda.backend import CudaBackend
-from gpu_rcpsp.kernels.routines import serial
-from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
-from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.kernels.routines.serial import decoder as serial
+from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
+from gpu_rcpsp.model.description.project import problem_of
 from gpu_rcpsp.rules.rule_set import RuleSet
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))

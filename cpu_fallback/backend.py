@@ -8,26 +8,26 @@ from typing import Any
 import numba
 import numpy as np
 
-from gpu_rcpsp.cpu_fallback import (
-    a1_blocks,
-    a1_vector,
-    a1_vector_tables,
-    moments_vector,
-    serial_team,
-    ticks_vector,
-    ticks_window,
-)
-from gpu_rcpsp.cpu_fallback.lanes import LANES
+from gpu_rcpsp.cpu_fallback.a1 import blocks as a1_blocks, vector as a1_vector, vector_tables as a1_vector_tables
 from gpu_rcpsp.cpu_fallback.paths import CompiledPath, InterpretedPath, Path
+from gpu_rcpsp.cpu_fallback.serial import (
+    moments as moments_vector,
+    team as serial_team,
+    ticks as ticks_vector,
+    ticks_stretch,
+)
+from gpu_rcpsp.cpu_fallback.vectors.lanes import LANES
 from gpu_rcpsp.kernels.backend import Backend, Clock, Launcher, Routine
-from gpu_rcpsp.kernels.routines import a1, serial, window_search
+from gpu_rcpsp.kernels.routines.a1 import decoder as a1
 from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.kernels.routines.serial import decoder as serial
+from gpu_rcpsp.kernels.routines.stretches import search as stretch_search
 
 LAUNCH_SECONDS = 0.04
 SECONDS_WORTH_A_THREAD = 4e-4
 """Less work than this is done sooner than a thread can be given a share of it."""
 _decode_by_blocks = a1.decoder(a1_blocks)
-_improve_by_ticks = window_search.improver(ticks_window)
+_improve_by_ticks = stretch_search.improver(ticks_stretch)
 
 
 class CpuBackend(Backend):
@@ -73,7 +73,7 @@ def _vector_path(routine: Routine, tables: Any, state: Any) -> CompiledPath | No
         return CompiledPath(a1_vector.decode, *packed, lanes=LANES)
     if routine is a1.decode and (blocks := a1_blocks.pack(tables)):
         return CompiledPath(_decode_by_blocks, *blocks)
-    if routine is window_search.improve and (ticks := ticks_window.pack(tables, state)):
+    if routine is stretch_search.improve and (ticks := ticks_stretch.pack(tables, state)):
         return CompiledPath(_improve_by_ticks, *ticks)
     for path in (ticks_vector, moments_vector) if routine is serial.schedule else ():
         if planes := path.pack(tables):

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from gpu_rcpsp.cpu_fallback.compiler import worker
-from gpu_rcpsp.cpu_fallback.records import aligned_records
+from gpu_rcpsp.cpu_fallback.compiler.workers import worker
+from gpu_rcpsp.cpu_fallback.vectors.records import aligned_records
 from gpu_rcpsp.kernels.backend import Routine
 
 

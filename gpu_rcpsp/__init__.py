@@ -3,39 +3,13 @@
 The names in `__all__` are the public interface. Submodules and names with a leading underscore are not.
 """
 
-import gc
 import os
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 # Python that is started in a clone imports this folder, not the installed one. There the back ends lie beside it.
 if not os.path.isdir(os.path.join(__path__[0], "kernels")):
     __path__.append(os.path.dirname(__path__[0]))
-
-# Importing numba makes a great many objects and no garbage. Without the collector it is a fifth quicker.
-_collecting = gc.isenabled()
-gc.disable()
-try:
-    from gpu_rcpsp.engine.evaluator import Evaluator
-    from gpu_rcpsp.errors import BackendError, InputError, ReadingWarning
-    from gpu_rcpsp.formats.projects import read, write
-    from gpu_rcpsp.formats.results import write_result
-    from gpu_rcpsp.model.calendar import Calendar
-    from gpu_rcpsp.model.feasibility import verify
-    from gpu_rcpsp.model.generator import generate
-    from gpu_rcpsp.model.parts import CapacityChange, Link, Mode, Summary
-    from gpu_rcpsp.model.project import Project
-    from gpu_rcpsp.model.result import Interrupted, Progress, Result
-    from gpu_rcpsp.model.units import assign_units
-    from gpu_rcpsp.plotting.convergence import plot_convergence
-    from gpu_rcpsp.plotting.gantt import plot_gantt
-    from gpu_rcpsp.plotting.resource import plot_resource
-    from gpu_rcpsp.rules.extra import PriorityRule, WeightedRule
-    from gpu_rcpsp.solve import solve
-finally:
-    if not gc.get_freeze_count():  # makes them all old at once, which would otherwise take two collections
-        gc.freeze()
-        gc.unfreeze()
-    if _collecting:
-        gc.enable()
 
 __all__ = [
     "BackendError",
@@ -64,3 +38,51 @@ __all__ = [
     "write",
     "write_result",
 ]
+
+if TYPE_CHECKING:
+    from gpu_rcpsp.engine.evaluator import Evaluator
+    from gpu_rcpsp.errors import BackendError, InputError, ReadingWarning
+    from gpu_rcpsp.formats.projects import read, write
+    from gpu_rcpsp.formats.results import write_result
+    from gpu_rcpsp.model.checking.feasibility import verify
+    from gpu_rcpsp.model.checking.units import assign_units
+    from gpu_rcpsp.model.description.calendar import Calendar
+    from gpu_rcpsp.model.description.generator import generate
+    from gpu_rcpsp.model.description.parts import CapacityChange, Link, Mode, Summary
+    from gpu_rcpsp.model.description.project import Project
+    from gpu_rcpsp.model.result import Interrupted, Progress, Result
+    from gpu_rcpsp.plotting.convergence import plot_convergence
+    from gpu_rcpsp.plotting.gantt import plot_gantt
+    from gpu_rcpsp.plotting.resource import plot_resource
+    from gpu_rcpsp.rules.extra import PriorityRule, WeightedRule
+    from gpu_rcpsp.solving import solve
+else:
+    _NAMES_BY_MODULE = {
+        "engine.evaluator": ("Evaluator",),
+        "errors": ("BackendError", "InputError", "ReadingWarning"),
+        "formats.projects": ("read", "write"),
+        "formats.results": ("write_result",),
+        "model.checking.feasibility": ("verify",),
+        "model.checking.units": ("assign_units",),
+        "model.description.calendar": ("Calendar",),
+        "model.description.generator": ("generate",),
+        "model.description.parts": ("CapacityChange", "Link", "Mode", "Summary"),
+        "model.description.project": ("Project",),
+        "model.result": ("Interrupted", "Progress", "Result"),
+        "plotting.convergence": ("plot_convergence",),
+        "plotting.gantt": ("plot_gantt",),
+        "plotting.resource": ("plot_resource",),
+        "rules.extra": ("PriorityRule", "WeightedRule"),
+        "solving": ("solve",),
+    }
+
+    def __getattr__(name: str) -> object:
+        """A name is imported when it is first used, so that reading a file does not wait for numba."""
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                globals()[name] = found = getattr(import_module(f"{__name__}.{module}"), name)
+                return found
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -13,17 +13,18 @@ from gpu_rcpsp.engine.a1_decoder import A1Decoder
 from gpu_rcpsp.engine.backends import using
 from gpu_rcpsp.engine.serial_decoder import SerialDecoder
 from gpu_rcpsp.kernels.backend import Backend
-from gpu_rcpsp.kernels.routines import a1, serial
+from gpu_rcpsp.kernels.routines.a1 import decoder as a1
 from gpu_rcpsp.kernels.routines.dialect import Array
-from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, FORWARD
-from gpu_rcpsp.model.generator import generate
-from gpu_rcpsp.model.parts import LINK_TYPES, CapacityChange, Link
-from gpu_rcpsp.model.project import Project, amended, problem_of
+from gpu_rcpsp.kernels.routines.serial import decoder as serial
+from gpu_rcpsp.kernels.routines.serial.tables import BACKWARD, FORWARD
+from gpu_rcpsp.model.description.generator import generate
+from gpu_rcpsp.model.description.parts import LINK_TYPES, CapacityChange, Link
+from gpu_rcpsp.model.description.project import Project, amended, problem_of
 from gpu_rcpsp.model.randomness import Randomness
 from gpu_rcpsp.rules.extra import WeightedRule
 from gpu_rcpsp.rules.rule_set import RuleSet
-from gpu_rcpsp.search import plan_search
-from gpu_rcpsp.search.hybrid import LARGE
+from gpu_rcpsp.search.hybrid.plain.search import LARGE
+from gpu_rcpsp.search.hybrid.plans import search as plan_search
 from gpu_rcpsp.search.settings import METHODS, Settings
 from gpu_rcpsp.search.solver import search
 
@@ -119,12 +120,12 @@ def checks(tiny: bool) -> Iterator[tuple[str, Check]]:
         for method in METHODS:
             yield f"{method}, {size}", _searching(project, replace(base, method=method))
         yield f"hybrid on islands, {size}", _searching(project, replace(base, population=5, islands=3))
-    windows = Settings(seed=1, population=1 if tiny else 4, islands=2, max_schedules=24 if tiny else 400)
-    yield "hybrid in windows", _searching(generate(LARGE + 1, seed=2, resource_strength=0.1), windows)
+    stretches = Settings(seed=1, population=1 if tiny else 4, islands=2, max_schedules=24 if tiny else 400)
+    yield "hybrid in stretches", _searching(generate(LARGE + 1, seed=2, resource_strength=0.1), stretches)
     yield "hybrid on a real plan", _searching(_real_plan(9 if tiny else 30), replace(base, islands=2))
     if not tiny:
-        windows = replace(windows, population=2, islands=1, max_schedules=80)
-        yield "hybrid on a real plan, in windows", _searching(_real_plan(plan_search.LARGE + 1), windows)
+        stretches = replace(stretches, population=2, islands=1, max_schedules=80)
+        yield "hybrid on a real plan, in stretches", _searching(_real_plan(plan_search.LARGE + 1), stretches)
     every_mutation = replace(base, method="ga1", population=6, islands=2, mutation_shares=(1, 1, 1))
     yield "ga1 on islands, every mutation", _searching(projects["small"], every_mutation)
     many_rules = tuple(WeightedRule({94: 1, 27: weight}) for weight in range(160))

@@ -9,9 +9,9 @@ from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats import mspdi, results
 from gpu_rcpsp.formats.output import check_writable, write_atomically
 from gpu_rcpsp.formats.text import FilePath
-from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.model.checking.units import check_unit_count
+from gpu_rcpsp.model.description.project import Project
 from gpu_rcpsp.model.result import Result
-from gpu_rcpsp.model.units import check_unit_count
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 

@@ -15,14 +15,14 @@ def announce(name: str, hardware: str) -> None:
 
 
 @cache
-def fingerprint(caller_file: str) -> int:
-    """A non-zero hash of the routines and of the sources beside `caller_file`, for a compiled function's closure.
+def fingerprint(back_end: Path) -> int:
+    """A non-zero hash of the routines and of the sources in a back end's folder, for a compiled function's closure.
 
     numba keys its cache by the outermost function's file and closure alone. Without this, it would go on
     using old code after a routine has changed.
     """
     digest = hashlib.blake2b(digest_size=3)
-    for folder in (Path(__file__).parent / "routines", Path(caller_file).parent):
+    for folder in (Path(__file__).parent / "routines", back_end):
         for source in sorted(folder.rglob("*.py")):
             digest.update(source.read_bytes())
     return 1 + int.from_bytes(digest.digest())
@@ -30,4 +30,5 @@ def fingerprint(caller_file: str) -> int:
 
 def routine_name(routine: Callable[..., None]) -> str:
     """Functions made from one template need names of their own, or they would share cache files."""
-    return f"{routine.__module__.rpartition('.')[2]}_{routine.__name__}"
+    homes = [part for part in routine.__module__.split(".")[-2:] if part != "decoder"]
+    return "_".join([*homes, routine.__name__])

@@ -13,7 +13,7 @@ import matplotlib
 import pytest
 
 import gpu_rcpsp as gr
-from gpu_rcpsp import cli
+from gpu_rcpsp.cli import app
 from support.command_line import run
 from support.projects import ROOT
 
@@ -86,7 +86,7 @@ def test_the_exported_table_is_the_example():
 
 
 def test_every_option_and_public_name_is_documented():
-    flags = {flag for command in cli.app.commands.values() for option in command.params for flag in option.opts}
+    flags = {flag for command in app.group.commands.values() for option in command.params for flag in option.opts}
     assert [flag for flag in flags if flag.startswith("--") and flag not in PAGES["commands.md"]] == []
     assert [name for name in gr.__all__ if name not in PAGES["python.md"]] == []
 

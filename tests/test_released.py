@@ -11,6 +11,7 @@ from support.command_line import run
 from support.projects import CASES, ROOT
 
 STORED = ROOT / "tests" / "stored" / "5dc665f"
+LATER = STORED.with_name("11aec88")
 
 
 def test_a_project_opens_whole_and_is_written_the_same(tmp_path):
@@ -46,3 +47,15 @@ def test_a_half_finished_study_resumes(tmp_path):
 def test_the_papers_searches_give_the_same_for_a_seed(case):
     result = gr.solve(gr.generate(40, seed=1, resource_strength=0.15), backend="cpu", **case["options"])
     assert (result.start_times.tolist(), result.schedules) == (case["start_times"], case["schedules"])
+
+
+def test_projects_of_format_2_and_workbooks_open_whole(tmp_path):
+    for name in ("project.json", "hall.json"):
+        gr.write(gr.read(LATER / name), tmp_path / name)
+        assert (tmp_path / name).read_bytes() == (LATER / name).read_bytes()
+    assert gr.read(LATER / "project.xlsx") == gr.read(LATER / "hall.json")
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx", "xml"])
+def test_a_levelled_plan_verifies_in_every_format(suffix):
+    assert run("verify", LATER / "hall.json", LATER / f"levelled.{suffix}").out == "Feasible, with makespan 9.\n"

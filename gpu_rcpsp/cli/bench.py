@@ -18,10 +18,10 @@ from gpu_rcpsp.model.quantities import whole
 from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.study import execution
 from gpu_rcpsp.study.kept_schedules import KeptSchedules
-from gpu_rcpsp.study.plan import comparable_settings, instance_files
 from gpu_rcpsp.study.rows import ResultRows
 from gpu_rcpsp.study.runner import Study
 from gpu_rcpsp.study.summary import SetSummary, summarise
+from gpu_rcpsp.study.trials import comparable_settings, instance_files
 
 
 @click.command()
@@ -132,7 +132,7 @@ def _show(summaries: list[SetSummary], json: bool) -> None:
 
     header = ("set", "method", "runs", "% above critical path", "% above best known", "optima", "schedules/s")
     rows = ([*cells(line), _as_ranges(line.seeds), line.budget] for line in summaries)
-    terminal.show_table((*header, "seeds", "budget per run"), rows, text_columns=(0, 1, 7, 8))
+    terminal.show_table((*header, "seeds", "limit per run"), rows, text_columns=(0, 1, 7, 8))
 
 
 def _as_ranges(seeds: list[int]) -> str:

@@ -8,7 +8,7 @@ from gpu_rcpsp.doctor import comparisons, throughput, variants, versions
 from gpu_rcpsp.engine.backends import Hardware, gpu_count, open_backend
 from gpu_rcpsp.errors import BackendError
 from gpu_rcpsp.kernels.backend import Backend
-from gpu_rcpsp.model.generator import generate
+from gpu_rcpsp.model.description.generator import generate
 
 POPULATIONS = {120: (100, 1_000, 10_000, 100_000), 1_000: (100, 1_000, 10_000)}
 """By the number of tasks."""

@@ -11,9 +11,9 @@ from gpu_rcpsp.engine.evaluator import Evaluator
 from gpu_rcpsp.formats.benchmarks import patterson, psplib
 from gpu_rcpsp.formats.projects import write
 from gpu_rcpsp.formats.schedules import check_schedule
-from gpu_rcpsp.model import generator
+from gpu_rcpsp.model.description import generator
+from gpu_rcpsp.model.description.project import features
 from gpu_rcpsp.model.labels import printable
-from gpu_rcpsp.model.project import features
 from gpu_rcpsp.model.quantities import plain
 from gpu_rcpsp.rules.paper import RULES
 

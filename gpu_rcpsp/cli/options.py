@@ -12,7 +12,7 @@ from gpu_rcpsp.engine.backends import BACKENDS
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.projects import read
 from gpu_rcpsp.formats.reading import LEAVE_OUT
-from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.model.description.project import Project
 from gpu_rcpsp.model.quantities import Exact, exact, whole
 from gpu_rcpsp.rules.extra import WeightedRule
 from gpu_rcpsp.search.settings import METHODS, Settings

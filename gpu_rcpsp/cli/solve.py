@@ -15,13 +15,13 @@ from gpu_rcpsp.outputs import Outputs
 from gpu_rcpsp.rules.paper import RULES
 from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.search.solver import search
-from gpu_rcpsp.solve import warm_start_times
+from gpu_rcpsp.solving import warm_start_times
 
 LISTED_TASKS = 125
 _STOPS = {
     "optimal": "the lower bound was reached",
     "generations": "the generation limit",
-    "schedules": "the schedule budget",
+    "schedules": "the schedule limit",
     "time": "the time limit",
     "stalled": "no change alters the schedule",
     "proved": "no schedule comes closer",

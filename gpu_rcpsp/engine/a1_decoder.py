@@ -10,9 +10,9 @@ import numpy as np
 
 from gpu_rcpsp.engine import tables
 from gpu_rcpsp.kernels.backend import Backend, Clock, Launcher, Routine, no_deadline
-from gpu_rcpsp.kernels.routines import a1, a1_tables, shortcuts
+from gpu_rcpsp.kernels.routines.a1 import decoder as a1, shortcuts, tables as a1_tables
 from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, Array
-from gpu_rcpsp.model.problem import Problem
+from gpu_rcpsp.model.ticks.problem import Problem
 from gpu_rcpsp.rules.rule_set import RuleSet
 
 
@@ -87,11 +87,11 @@ class A1Decoder:
         job = shortcuts.Probing(sites.logs, sites.row, sites.gene, first_rule, outcomes)
         return outcomes[: self._probe(job, count, clock)]
 
-    def plan_swaps(self, genes: Array, outcomes: Array, sites: slice, clock: Clock) -> Array:
-        """See `shortcuts.SwapPlanning.plan`."""
-        plan = self._backend.xp.empty((sites.stop - sites.start, self.length), dtype=np.uint8)
-        job = shortcuts.SwapPlanning(genes, outcomes, sites.start, plan)
-        return plan[: self._plan_swaps(job, len(plan), clock)]
+    def triage_swaps(self, genes: Array, outcomes: Array, sites: slice, clock: Clock) -> Array:
+        """See `shortcuts.SwapTriage.actions`."""
+        actions = self._backend.xp.empty((sites.stop - sites.start, self.length), dtype=np.uint8)
+        job = shortcuts.SwapTriage(genes, outcomes, sites.start, actions)
+        return actions[: self._triage_swaps(job, len(actions), clock)]
 
     def _run(self, batch: tuple[Array, ...], count: int, keep: int, clock: Clock) -> tuple[Array, Array]:
         makespans = self._backend.xp.empty(count, dtype=np.int64)
@@ -104,8 +104,8 @@ class A1Decoder:
         return self._load(shortcuts.probe)
 
     @cached_property
-    def _plan_swaps(self) -> Launcher:
-        return self._load(shortcuts.plan_swaps)
+    def _triage_swaps(self) -> Launcher:
+        return self._load(shortcuts.triage_swaps)
 
     def _load(self, routine: Routine) -> Launcher:
         return self._backend.load(routine, self.tables, a1_tables.new_state(self.tables), light_use=self._light_use)

@@ -13,8 +13,8 @@ from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.engine import tables
 from gpu_rcpsp.errors import BackendError, require_choice
 from gpu_rcpsp.kernels.backend import Backend, UnavailableError
-from gpu_rcpsp.model.problem import Problem
 from gpu_rcpsp.model.quantities import whole
+from gpu_rcpsp.model.ticks.problem import Problem
 
 log = logging.getLogger(__name__)
 

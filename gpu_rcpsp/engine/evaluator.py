@@ -11,13 +11,14 @@ from gpu_rcpsp.engine.backends import Hardware, open_backend, using
 from gpu_rcpsp.engine.plan_decoder import Batch, Passes, PlanDecoder, Planned
 from gpu_rcpsp.engine.serial_decoder import SerialDecoder
 from gpu_rcpsp.errors import InputError
-from gpu_rcpsp.kernels.routines import a1, serial
+from gpu_rcpsp.kernels.routines.a1 import decoder as a1
 from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, Array
-from gpu_rcpsp.kernels.routines.plan_tables import LATENESS, MAKESPAN, STRANDED
-from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, FORWARD
+from gpu_rcpsp.kernels.routines.plans.tables import LATENESS, MAKESPAN, STRANDED
+from gpu_rcpsp.kernels.routines.serial import decoder as serial
+from gpu_rcpsp.kernels.routines.serial.tables import BACKWARD, FORWARD
+from gpu_rcpsp.model.bounds.plans import plain_view
+from gpu_rcpsp.model.description.project import Project, features, form_of, require_project
 from gpu_rcpsp.model.limits import HORIZON
-from gpu_rcpsp.model.plan_bounds import plain_view
-from gpu_rcpsp.model.project import Project, features, plan_of, require_project
 from gpu_rcpsp.rules.extra import ExtraRule, checked
 from gpu_rcpsp.rules.rule_set import RuleSet
 
@@ -46,7 +47,7 @@ class Evaluator:
         extra_rules: Iterable[ExtraRule] = (),
     ) -> None:
         require_project(project)
-        self._problem, self._plan, self._features = plain_view(project), plan_of(project), features(project)
+        self._problem, self._form, self._features = plain_view(project), form_of(project), features(project)
         hardware, rules = Hardware(backend, device, threads), RuleSet(seed, checked(extra_rules))
         self._backend = open_backend(hardware, self._problem)
         with using(self._backend):
@@ -130,17 +131,17 @@ class Evaluator:
 
     def _modes(self, given: Array, rows: Array) -> Array:
         """On the host, counted from 0."""
-        if given is None and not self._plan.has_modes:
+        if given is None and not self._form.has_modes:
             return None
         modes = self._backend.download(given) if hasattr(given, "__cuda_array_interface__") else np.asarray(given)
-        counts = np.diff(self._plan.first_mode)
+        counts = np.diff(self._form.first_mode)
         if modes.shape != (len(rows), len(counts)) or modes.dtype.kind not in "iu":
             raise InputError(f"modes must be integers of shape ({len(rows)}, {len(counts)}), each task's mode from 1")
         for row, task in np.argwhere((modes < 1) | (modes > counts))[:1]:
             raise InputError(
                 f"in row {row}, task {task} has mode {modes[row, task]}, but its modes are 1 to {counts[task]}"
             )
-        for row, task in np.argwhere(~self._plan.possible[self._plan.first_mode[:-1] + modes - 1])[:1]:
+        for row, task in np.argwhere(~self._form.possible[self._form.first_mode[:-1] + modes - 1])[:1]:
             raise InputError(f"in row {row}, task {task} has mode {modes[row, task]}, which no capacity serves")
         return (modes - 1).astype(np.uint8)
 
@@ -162,7 +163,7 @@ class Evaluator:
         if not self._features:
             made = self._serial.schedule(lists, direction, keep)
             return made.start_times if keep else made.makespans
-        if backward and self._plan.is_anchored:
+        if backward and self._form.is_anchored:
             raise InputError(
                 f"a backward pass alone has no end to count from in a project with {self._features}: use justify"
             )
@@ -178,8 +179,8 @@ class Evaluator:
         # In 64ths of a tick, so with the float error of decimal times rounded away.
         starts = xp.rint(start_times * (64 / float(problem.scale.tick))).astype(np.int64)
         modes = self._piece_of(modes, starts, first_row)
-        choices = upload(self._plan.first_mode[:-1].copy()) + (modes if self._plan.has_modes else 0)
-        finishes = starts + upload(self._plan.durations * 64)[choices]
+        choices = upload(self._form.first_mode[:-1].copy()) + (modes if self._form.has_modes else 0)
+        finishes = starts + upload(self._form.durations * 64)[choices]
         lists = self._serial.lists_by(-finishes, BACKWARD)
         if fault := self._serial.checked(lists[:, ::-1], BACKWARD)[1]:
             row, (task, successor) = fault[0], divmod(fault[1], 2**TASK_BITS)
@@ -191,7 +192,7 @@ class Evaluator:
             return self._serial.schedule(turned, FORWARD, serial.START_TIMES).start_times
         ends, starts = xp.clip(finishes.max(axis=1) >> 6, 0, HORIZON), starts >> 6
         made = self._planner.schedule(self._planner.batch(lists, modes, ends), Passes(BACKWARD, 2, pins_first=True))
-        lateness = xp.maximum(starts - upload(self._plan.latest_starts.copy())[choices], 0).sum(axis=1)
+        lateness = xp.maximum(starts - upload(self._form.latest_starts.copy())[choices], 0).sum(axis=1)
         figures = made.figures
         is_worse = (figures[:, STRANDED] > 0) | (figures[:, LATENESS] > lateness) | (figures[:, MAKESPAN] > ends)
         return xp.where(is_worse[:, None], starts, made.start_times)
@@ -219,4 +220,4 @@ class Evaluator:
 
     @cached_property
     def _planner(self) -> PlanDecoder:
-        return PlanDecoder(self._plan, self._backend)
+        return PlanDecoder(self._form, self._backend)

@@ -7,13 +7,13 @@ import numpy as np
 
 from gpu_rcpsp.engine import tables
 from gpu_rcpsp.kernels.backend import Backend, Clock, no_deadline
-from gpu_rcpsp.kernels.routines import plan as routine
-from gpu_rcpsp.kernels.routines import plan_tables, serial
-from gpu_rcpsp.kernels.routines.breeding import Breeding
 from gpu_rcpsp.kernels.routines.dialect import Array
-from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
-from gpu_rcpsp.model.mode_prices import Prices
-from gpu_rcpsp.model.plan import Plan
+from gpu_rcpsp.kernels.routines.plans import decoder as routine, tables as plan_tables
+from gpu_rcpsp.kernels.routines.serial import decoder as serial
+from gpu_rcpsp.kernels.routines.serial.breeding import Breeding
+from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
+from gpu_rcpsp.model.bounds.mode_prices import Prices
+from gpu_rcpsp.model.ticks.form import TickForm
 
 
 class Planned(NamedTuple):
@@ -54,12 +54,12 @@ class Batch(NamedTuple):
 
 
 class PlanDecoder:
-    def __init__(self, plan: Plan, backend: Backend, prices: Prices | None = None) -> None:
-        self._backend, self._tasks = backend, plan.num_tasks
-        self.tables = tables.for_plan(plan, prices or Prices.none(plan))
+    def __init__(self, form: TickForm, backend: Backend, prices: Prices | None = None) -> None:
+        self._backend, self._tasks = backend, form.num_tasks
+        self.tables = tables.for_plan(form, prices or Prices.none(form))
         # A small plan often meets its lower bound within a few schedules, long before the routine would be compiled.
         self._schedule = backend.load(routine.schedule, self.tables, plan_tables.new_state(self.tables), light_use=True)
-        self._certainty = plan.has_modes * 2**plan_tables.CHANCE_BITS
+        self._certainty = form.has_modes * 2**plan_tables.CHANCE_BITS
 
     @property
     def launch_seconds(self) -> float:

@@ -10,19 +10,13 @@ import numpy as np
 
 from gpu_rcpsp.engine import tables
 from gpu_rcpsp.kernels.backend import Backend, Clock, Launcher, Routine, no_deadline
-from gpu_rcpsp.kernels.routines import (
-    crowding,
-    list_check,
-    perturbation,
-    serial,
-    serial_tables,
-    window_search,
-    window_tables,
-)
-from gpu_rcpsp.kernels.routines.breeding import Breeding
 from gpu_rcpsp.kernels.routines.dialect import Array
-from gpu_rcpsp.kernels.routines.marks import Marks
-from gpu_rcpsp.model.problem import Problem
+from gpu_rcpsp.kernels.routines.evolution import crowding
+from gpu_rcpsp.kernels.routines.serial import decoder as serial, list_check, perturbation, tables as serial_tables
+from gpu_rcpsp.kernels.routines.serial.breeding import Breeding
+from gpu_rcpsp.kernels.routines.serial.marks import Marks
+from gpu_rcpsp.kernels.routines.stretches import search as stretch_search, tables as stretch_tables
+from gpu_rcpsp.model.ticks.problem import Problem
 
 
 class Scheduled(NamedTuple):
@@ -78,9 +72,9 @@ class SerialDecoder:
         job = crowding.Crowding(sketches, ranking.reshape(-1), ranking.shape[1], radius, crowded)
         return crowded[: self._find_crowded(job, len(crowded), clock)]
 
-    def improve_windows(self, job: window_tables.Windows, clock: Clock) -> int:
+    def improve_stretches(self, job: stretch_tables.Stretches, clock: Clock) -> int:
         """Returns how many items were done."""
-        return self._improve_windows(job, len(job.seeds), clock)
+        return self._improve_stretches(job, len(job.seeds), clock)
 
     def checked(self, given: Array, direction: int) -> tuple[Array, tuple[int, int] | None]:
         """The lists and, if there is one, the first row with a fault and that fault; see `list_check.Checking`."""
@@ -109,8 +103,8 @@ class SerialDecoder:
         return self._load(crowding.find_crowded)
 
     @cached_property
-    def _improve_windows(self) -> Launcher:
-        return self._backend.load(window_search.improve, self.tables, window_tables.new_state(self.tables))
+    def _improve_stretches(self) -> Launcher:
+        return self._backend.load(stretch_search.improve, self.tables, stretch_tables.new_state(self.tables))
 
     @cached_property
     def _time(self) -> Launcher:

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from gpu_rcpsp.kernels.routines import a1_tables, plan_tables, serial_tables
+from gpu_rcpsp.kernels.routines.a1 import tables as a1_tables
 from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, Array
-from gpu_rcpsp.model.mode_analysis import tight_budgets
-from gpu_rcpsp.model.mode_prices import Prices
-from gpu_rcpsp.model.plan import UNSET, Plan
-from gpu_rcpsp.model.problem import Problem
+from gpu_rcpsp.kernels.routines.plans import tables as plan_tables
+from gpu_rcpsp.kernels.routines.serial import tables as serial_tables
+from gpu_rcpsp.model.bounds.mode_analysis import tight_budgets
+from gpu_rcpsp.model.bounds.mode_prices import Prices
 from gpu_rcpsp.model.quantities import Integers
+from gpu_rcpsp.model.ticks.form import UNSET, TickForm
+from gpu_rcpsp.model.ticks.problem import Problem
 from gpu_rcpsp.rules.rule_set import RuleSet
 
 
@@ -64,20 +66,20 @@ def for_serial(problem: Problem) -> serial_tables.Tables:
     )
 
 
-def for_plan(plan: Plan, prices: Prices) -> plan_tables.Tables:
-    tasks, links, budgets = plan.num_tasks, plan.links, tight_budgets(plan)
-    times, amounts = plan.capacity_steps()
-    scarce = plan.renewable & (plan.most(plan.demands).sum(axis=0) > amounts.min(axis=0))
-    is_stranding = bool((plan.demands[plan.possible][:, scarce] > plan.capacities[scarce]).any())
-    if len(plan.changes):
-        times, amounts = np.append(0, times), np.vstack([plan.peaks, amounts])
+def for_plan(form: TickForm, prices: Prices) -> plan_tables.Tables:
+    tasks, links, budgets = form.num_tasks, form.links, tight_budgets(form)
+    times, amounts = form.capacity_steps()
+    scarce = form.renewable & (form.most(form.demands).sum(axis=0) > amounts.min(axis=0))
+    is_stranding = bool((form.demands[form.possible][:, scarce] > form.capacities[scarce]).any())
+    if len(form.changes):
+        times, amounts = np.append(0, times), np.vstack([form.peaks, amounts])
     if is_stranding:
-        times, amounts = np.append(times, plan.horizon + 1), np.vstack([amounts, plan.peaks])
+        times, amounts = np.append(times, form.horizon + 1), np.vstack([amounts, form.peaks])
     rows = np.pad(
-        np.vstack([np.minimum(plan.demands, plan.peaks), amounts])[:, scarce], ((0, 0), (0, int(not scarce.any())))
+        np.vstack([np.minimum(form.demands, form.peaks), amounts])[:, scarce], ((0, 0), (0, int(not scarce.any())))
     )
-    rows //= np.maximum(1, np.gcd.reduce(rows[: len(plan.demands)], axis=0))
-    packed, capacity, guard = serial_tables.pack(rows, rows[len(plan.demands) :].max(axis=0))
+    rows //= np.maximum(1, np.gcd.reduce(rows[: len(form.demands)], axis=0))
+    packed, capacity, guard = serial_tables.pack(rows, rows[len(form.demands) :].max(axis=0))
 
     by_direction = []
     for way in (links, links.reversed()):
@@ -85,36 +87,36 @@ def for_plan(plan: Plan, prices: Prices) -> plan_tables.Tables:
         source, lag = np.append(2 * way.before + way.before_event, 0), np.append(way.lag, 0)
         by_direction.append((offsets, source[entries].astype(np.uint32), lag[entries] << TASK_BITS))
     link_offset, link_source, link_lag = map(np.stack, zip(*by_direction, strict=True))
-    before, after = (ends[plan.orders_its_tasks] for ends in (links.before, links.after))
+    before, after = (ends[form.orders_its_tasks] for ends in (links.before, links.after))
     arc_offset, arcs = map(
         np.stack, zip(_adjacency(after, before, tasks), _adjacency(before, after, tasks), strict=True)
     )
     scaled_prices = np.ldexp([prices.by_mode, prices.with_time], plan_tables.PRICE_BITS)
     price, full_price = np.minimum(scaled_prices, 2**46).astype(np.int64)
-    money = np.pad(np.vstack([plan.demands, plan.capacities])[:, budgets], ((0, 0), (0, int(not len(budgets)))))
-    pinned = np.flatnonzero(plan.pins < UNSET)
+    money = np.pad(np.vstack([form.demands, form.capacities])[:, budgets], ((0, 0), (0, int(not len(budgets)))))
+    pinned = np.flatnonzero(form.pins < UNSET)
 
     return plan_tables.Tables(
-        first_mode=plan.first_mode.astype(np.uint32),
-        duration=plan.durations.copy(),
-        demand=np.ascontiguousarray(packed[: len(plan.demands)]),
+        first_mode=form.first_mode.astype(np.uint32),
+        duration=form.durations.copy(),
+        demand=np.ascontiguousarray(packed[: len(form.demands)]),
         capacity=capacity,
         guard=guard,
         step_time=np.concatenate([[-UNSET], times[1:], [UNSET]]),
-        step_free=packed[len(plan.demands) :] | guard,
-        horizon=plan.horizon if is_stranding else UNSET,
-        earliest=np.stack([plan.mode_heads, plan.mode_tails]),
-        latest_start=plan.latest_starts.copy(),
-        pinned=np.append(pinned[np.argsort(plan.pins[pinned], kind="stable")], 0).astype(np.uint32),
+        step_free=packed[len(form.demands) :] | guard,
+        horizon=form.horizon if is_stranding else UNSET,
+        earliest=np.stack([form.mode_heads, form.mode_tails]),
+        latest_start=form.latest_starts.copy(),
+        pinned=np.append(pinned[np.argsort(form.pins[pinned], kind="stable")], 0).astype(np.uint32),
         link_offset=link_offset,
         link_source=link_source,
         link_lag=link_lag,
         arc_offset=arc_offset,
         arcs=arcs,
-        order=plan.order.astype(np.uint32),
+        order=form.order.astype(np.uint32),
         spending=np.ascontiguousarray(money[:-1]),
         budget=money[-1].copy(),
-        flexible=np.append(np.flatnonzero(np.diff(plan.first_mode) > 1), 0).astype(np.uint32),
+        flexible=np.append(np.flatnonzero(np.diff(form.first_mode) > 1), 0).astype(np.uint32),
         price=price,
         full_price=full_price,
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gpu_rcpsp.formats.reading import Reading
-from gpu_rcpsp.formats.table.columns import named
+from gpu_rcpsp.formats.table.roles.columns import named
 from gpu_rcpsp.model import limits
 
 

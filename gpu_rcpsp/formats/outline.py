@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from gpu_rcpsp.model import limits
-from gpu_rcpsp.model.parts import Link
+from gpu_rcpsp.model.description.parts import Link
 from gpu_rcpsp.model.quantities import Exact
 
 

@@ -3,10 +3,10 @@
 import re
 
 from gpu_rcpsp.errors import InputError, located, suggestion
-from gpu_rcpsp.formats.table import sheet
-from gpu_rcpsp.formats.table.spelt_numbers import NumberStyle
+from gpu_rcpsp.formats.table.cells import sheet
+from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle
 from gpu_rcpsp.formats.text import FilePath, read_text
-from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.model.description.project import Project
 from gpu_rcpsp.rules.extra import PriorityRule
 
 

@@ -11,13 +11,13 @@ from gpu_rcpsp.formats.capacities import in_force
 from gpu_rcpsp.formats.json_values import expect, label
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.model import limits
-from gpu_rcpsp.model.calendar import OFFICE_WEEK, Calendar
-from gpu_rcpsp.model.parts import CapacityChange, Link, Mode, Summary
-from gpu_rcpsp.model.project import Project, features, plan_of
+from gpu_rcpsp.model.description.calendar import OFFICE_WEEK, Calendar
+from gpu_rcpsp.model.description.parts import CapacityChange, Link, Mode, Summary
+from gpu_rcpsp.model.description.project import Project, features, form_of
 from gpu_rcpsp.model.quantities import plain
 
 FORMAT = 2
-_WINDOWS = {"release": "releases", "deadline": "deadlines", "start": "pins"}
+_TASK_DATES = {"release": "releases", "deadline": "deadlines", "start": "pins"}
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
@@ -48,10 +48,10 @@ def parse(text: str, reading: Reading) -> Project:
 
     task_number, column = {name: i for i, name in enumerate(ids)}, {name: i for i, name in enumerate(names)}
     links, modes = [], []
-    windows: Any = {name: [] for name in _WINDOWS.values()}
+    task_dates: Any = {name: [] for name in _TASK_DATES.values()}
     for number, task in enumerate(tasks):
         with located(f"task {ids[number]}"):
-            _only(task, "id", "name", "duration", "predecessors", "demands", "modes", *_WINDOWS)
+            _only(task, "id", "name", "duration", "predecessors", "demands", "modes", *_TASK_DATES)
             links += [_link(predecessor, number, task_number) for predecessor in _listed(task, "predecessors")]
             if "modes" in task and ("duration" in task or task.get("demands")):
                 raise InputError("it has modes, so its duration and demands belong in each of them")
@@ -59,8 +59,8 @@ def parse(text: str, reading: Reading) -> Project:
             for way in ways if "modes" in task else ():
                 _only(way, "duration", "demands")
             modes.append([_mode(way, column) for way in ways])
-            for key, name in _WINDOWS.items():
-                windows[name].append(_time(task.get(key)))
+            for key, name in _TASK_DATES.items():
+                task_dates[name].append(_time(task.get(key)))
     with located("the calendar"):
         calendar = None if document.get("calendar") is None else _calendar(document["calendar"])
     with located("the outline"):
@@ -78,13 +78,13 @@ def parse(text: str, reading: Reading) -> Project:
         nonrenewable=budgets,
         calendar=reading.calendar(calendar),
         outline=outline,
-        **windows,
+        **task_dates,
     )
 
 
 def render(project: Project) -> str:
     """As format 1 if that can hold it."""
-    ids, plan = project.ids, plan_of(project)
+    ids, form = project.ids, form_of(project)
     predecessors: list[list[object]] = [[] for _ in ids]
     for name, successors in zip(ids, project.successors, strict=True):
         for successor in successors:
@@ -98,7 +98,7 @@ def render(project: Project) -> str:
 
     tasks: list[dict[str, Any]] = []
     durations = zip(
-        plan.scale.exact_times(plan.durations[plan.first_mode[:-1]]), project.durations.tolist(), strict=True
+        form.scale.exact_times(form.durations[form.first_mode[:-1]]), project.durations.tolist(), strict=True
     )
     for task, (duration, rounded) in enumerate(durations):
         tasks.append({"id": ids[task], **({"name": project.names[task]} if project.names[task] else {})})
@@ -106,10 +106,10 @@ def render(project: Project) -> str:
             modes = [{"duration": _spelt(m.duration), "demands": demands(m.demands)} for m in project.modes[task]]
             tasks[-1] |= {"predecessors": predecessors[task], "modes": modes}
         else:
-            spelt = rounded if plan.scale.is_decimal else _spelt(duration)
+            spelt = rounded if form.scale.is_decimal else _spelt(duration)
             needs = demands(project.demands[task].tolist())
             tasks[-1] |= {"duration": spelt, "predecessors": predecessors[task], "demands": needs}
-    for key, name in _WINDOWS.items():
+    for key, name in _TASK_DATES.items():
         for task, time in getattr(project, name).items():
             tasks[task][key] = _spelt(time)
 
@@ -121,7 +121,7 @@ def render(project: Project) -> str:
         entry = {"from": _spelt(change.start), "to": _spelt(change.end), "capacity": change.capacity}
         resources[int(change.resource)].setdefault("changes", []).append(entry)
 
-    is_first_format = plan.scale.is_decimal and not (features(project) or project.calendar or project.outline)
+    is_first_format = form.scale.is_decimal and not (features(project) or project.calendar or project.outline)
     document: dict[str, Any] = {"format": 1 if is_first_format else FORMAT}
     if project.calendar:
         document["calendar"] = _calendar_entry(project.calendar)

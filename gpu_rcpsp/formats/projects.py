@@ -11,14 +11,11 @@ from gpu_rcpsp.formats import foreign, mspdi, project_json
 from gpu_rcpsp.formats.benchmarks import known_bounds, minizinc, patterson, psplib
 from gpu_rcpsp.formats.output import check_writable, write_atomically
 from gpu_rcpsp.formats.reading import Reading, without_resources
-from gpu_rcpsp.formats.table import task_table
-from gpu_rcpsp.formats.table import writing as table_writing
-from gpu_rcpsp.formats.table.sheet import Text
+from gpu_rcpsp.formats.table import task_table, writing as table_writing
+from gpu_rcpsp.formats.table.cells.sheet import Text
 from gpu_rcpsp.formats.text import FilePath, decoded, read_bytes
-from gpu_rcpsp.formats.workbook import own_sheets, pages
-from gpu_rcpsp.formats.workbook import reading as workbook_reading
-from gpu_rcpsp.formats.workbook import writing as workbook_writing
-from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.formats.workbook import own_sheets, pages, reading as workbook_reading, writing as workbook_writing
+from gpu_rcpsp.model.description.project import Project
 
 _PARSERS: dict[str, Callable[[str, Reading], Project]] = {
     ".sm": psplib.parse,

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from gpu_rcpsp.errors import InputError, require_choice
-from gpu_rcpsp.model.calendar import Calendar
-from gpu_rcpsp.model.parts import Mode
-from gpu_rcpsp.model.project import Project, amended
+from gpu_rcpsp.model.description.calendar import Calendar
+from gpu_rcpsp.model.description.parts import Mode
+from gpu_rcpsp.model.description.project import Project, amended
 
 LEAVE_OUT = {
     "manual-dates": "the dates of manual tasks",

@@ -9,11 +9,11 @@ import numpy as np
 
 from gpu_rcpsp.formats import json_values, mspdi
 from gpu_rcpsp.formats.output import check_writable, write_atomically
-from gpu_rcpsp.formats.table import sheet
+from gpu_rcpsp.formats.table.cells import sheet
 from gpu_rcpsp.formats.text import FilePath
 from gpu_rcpsp.formats.workbook.writing import render_result
+from gpu_rcpsp.model.checking.units import assign_units
 from gpu_rcpsp.model.result import Result
-from gpu_rcpsp.model.units import assign_units
 
 FORMAT = 1
 UNITS_HEADING = "units of "

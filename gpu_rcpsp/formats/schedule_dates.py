@@ -6,14 +6,14 @@ from datetime import datetime
 from functools import cache
 
 from gpu_rcpsp.errors import InputError
-from gpu_rcpsp.formats.table.dates import DateStyle
-from gpu_rcpsp.model.project import Project, plan_of
+from gpu_rcpsp.formats.table.cells.dates import DateStyle
+from gpu_rcpsp.model.description.project import Project, form_of
 from gpu_rcpsp.model.quantities import Exact
 
 
 class ScheduleDates:
     def __init__(self, project: Project, cells: Iterable[str]) -> None:
-        self._calendar, self._tick = project.calendar, plan_of(project).scale.tick
+        self._calendar, self._tick = project.calendar, form_of(project).scale.tick
         self._style, self._span = DateStyle(cells), cache(self._read)
 
     def is_date(self, cell: str, what: str) -> bool:

@@ -10,17 +10,17 @@ from gpu_rcpsp.errors import located, suggestion
 from gpu_rcpsp.formats import json_values, mspdi, results
 from gpu_rcpsp.formats.json_values import expect, label
 from gpu_rcpsp.formats.schedule_dates import ScheduleDates
-from gpu_rcpsp.formats.table import sheet
-from gpu_rcpsp.formats.table.spelt_numbers import NumberStyle
-from gpu_rcpsp.formats.table.vocabulary import HEADINGS, says
+from gpu_rcpsp.formats.table.cells import sheet
+from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle
+from gpu_rcpsp.formats.table.cells.vocabulary import HEADINGS, says
 from gpu_rcpsp.formats.text import FilePath, decoded, read_bytes
 from gpu_rcpsp.formats.workbook import pages
 from gpu_rcpsp.formats.workbook.reading import table_in
-from gpu_rcpsp.model.calendar import spelt_time
-from gpu_rcpsp.model.feasibility import choice_of, verify
-from gpu_rcpsp.model.project import Project, plan_of
+from gpu_rcpsp.model.checking.feasibility import choice_of, verify
+from gpu_rcpsp.model.checking.units import Assignment, unit_faults
+from gpu_rcpsp.model.description.calendar import spelt_time
+from gpu_rcpsp.model.description.project import Project, form_of
 from gpu_rcpsp.model.quantities import Exact, exact, plain, whole
-from gpu_rcpsp.model.units import Assignment, unit_faults
 
 _LABELS = (*HEADINGS["id"][:-1], *HEADINGS["name"], HEADINGS["id"][-1])
 """Beside a name, a node or a key is more likely where the task runs."""
@@ -72,23 +72,23 @@ def check_schedule(project: Project, path: FilePath) -> CheckedSchedule:
 
     by_id = {entry.id: entry for entry in entries}
     ordered = [by_id[name] for name in project.ids]
-    plan, counts = (
-        plan_of(project),
+    form, counts = (
+        form_of(project),
         [len(project.modes[task]) if task in project.modes else 1 for task in range(project.num_tasks)],
     )
-    starts, modes = [plan.scale.snapped(entry.start) for entry in ordered], [entry.mode or 1 for entry in ordered]
+    starts, modes = [form.scale.snapped(entry.start) for entry in ordered], [entry.mode or 1 for entry in ordered]
     for entry, count in zip(ordered, counts, strict=True):
         if (entry.mode or 1) > count or (entry.mode is None and count > 1):
             given = f"mode {entry.mode}" if entry.mode else "no mode"
             return CheckedSchedule([*faults, f"task {entry.id} has {given}, but needs one from 1 to {count}"])
-    spans = plan.scale.exact_times(plan.durations[choice_of(project, modes)])
+    spans = form.scale.exact_times(form.durations[choice_of(project, modes)])
     finishes = [start + span for start, span in zip(starts, spans, strict=True)]
     faults += verify(project, starts, modes)
     claims = []
     for entry, finish in zip(ordered, finishes, strict=True):
-        if entry.finish is not None and plan.scale.snapped(entry.finish) != finish:
+        if entry.finish is not None and form.scale.snapped(entry.finish) != finish:
             claims.append(f"task {entry.id} is said to finish at {plain(entry.finish or 0)}, not {plain(finish)}")
-    if claimed is not None and plan.scale.snapped(claimed) != max(finishes):
+    if claimed is not None and form.scale.snapped(claimed) != max(finishes):
         claims.append(f"the makespan is said to be {plain(claimed)}, but is {plain(max(finishes))}")
     if project.resources and any(entry.units is not None for entry in ordered):
         claims += unit_faults(project, starts, modes, [entry.units or {} for entry in ordered])

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from gpu_rcpsp.model.calendar import Dates
-from gpu_rcpsp.model.feasibility import choice_of
-from gpu_rcpsp.model.project import Project, plan_of
+from gpu_rcpsp.model.checking.feasibility import choice_of
+from gpu_rcpsp.model.description.calendar import Dates
+from gpu_rcpsp.model.description.project import Project, form_of
 from gpu_rcpsp.model.quantities import Integers, Time, Times
 
 StopReason = Literal["optimal", "generations", "schedules", "time", "callback", "stalled", "interrupt", "proved"]
@@ -23,7 +23,7 @@ class Progress:
     makespan: Time
     """The best so far."""
     fraction: float
-    """Of the budget that is used up, by whichever limit is nearest."""
+    """Of the nearest limit, how much is used up."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +70,9 @@ class Result:
     @property
     def finish_times(self) -> Times:
         # Added as ticks, so that 0.1 + 0.2 is 0.3.
-        plan = plan_of(self.project)
-        durations = plan.durations[choice_of(self.project, self.modes)]
-        finishes: Times = plan.scale.in_units(plan.scale.nearest_ticks(self.start_times) + durations)
+        form = form_of(self.project)
+        durations = form.durations[choice_of(self.project, self.modes)]
+        finishes: Times = form.scale.in_units(form.scale.nearest_ticks(self.start_times) + durations)
         return finishes
 
     @property
@@ -111,11 +111,11 @@ class Result:
 
     def _dates(self, finishes: bool) -> Dates | None:
         """A milestone has one date: a finish, unless its own release or pin holds it and it is not yet due."""
-        calendar, plan, finish = self.project.calendar, plan_of(self.project), self.finish_times
+        calendar, form, finish = self.project.calendar, form_of(self.project), self.finish_times
         if calendar is None:
             return None
-        ticks = plan.scale.nearest_ticks(self.start_times)
-        is_held = (ticks == plan.releases) & (ticks != plan.deadlines)
+        ticks = form.scale.nearest_ticks(self.start_times)
+        is_held = (ticks == form.releases) & (ticks != form.deadlines)
         times, as_finish = (
             finish if finishes else self.start_times,
             np.where(finish > self.start_times, finishes, ~is_held),

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gpu_rcpsp.model.checking.units import assign_units
 from gpu_rcpsp.model.quantities import Integers
 from gpu_rcpsp.model.result import Result
-from gpu_rcpsp.model.units import assign_units
 from gpu_rcpsp.plotting import time_axis
 from gpu_rcpsp.plotting.axes import AS_TYPED, BAR, INK, LABEL_WIDTH, LIMIT, RELEASE, given_or_new, label
 
@@ -21,7 +21,7 @@ _LABELLED_BARS = 150
 
 
 def plot_gantt(result: Result, ax: Axes | None = None, *, units: bool = False) -> Axes:
-    """Draw a lane per task, in order of start; with `units`, a lane per resource unit. Windows are marked."""
+    """Draw a lane per task, in order of start; with `units`, a lane per resource unit. Tasks' dates are marked."""
     from matplotlib import colormaps
     from matplotlib.collections import PolyCollection
 
@@ -46,13 +46,13 @@ def plot_gantt(result: Result, ax: Axes | None = None, *, units: bool = False) -
     shown = range(0, len(names), 1 if len(names) <= LABELLED_LANES else len(names) // 30)
     ax.set_yticks(shown, [label(names[row]) for row in shown], size=9 if len(names) <= 40 else 6, **AS_TYPED)
     ax.set_ylim(len(names) - 0.4, -0.6)
-    _mark_windows(ax, result, lane, task)
+    _mark_task_dates(ax, result, lane, task)
     time_axis.draw(ax, result)
     ax.set_xlabel(time_axis.title(result))
     return ax
 
 
-def _mark_windows(ax: Axes, result: Result, lane: Integers, task: Integers) -> None:
+def _mark_task_dates(ax: Axes, result: Result, lane: Integers, task: Integers) -> None:
     """In each lane that the task has a bar in. A deadline that is missed is tied to the finish."""
     project, end, marks = result.project, time_axis.right_edge(result), []
     for times, name, marker, colour in (

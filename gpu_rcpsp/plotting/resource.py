@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpu_rcpsp.errors import InputError, suggestion
-from gpu_rcpsp.model.feasibility import choice_of
-from gpu_rcpsp.model.project import plan_of
+from gpu_rcpsp.model.checking.feasibility import choice_of
+from gpu_rcpsp.model.description.project import form_of
 from gpu_rcpsp.model.quantities import Integers
 from gpu_rcpsp.model.result import Result
 from gpu_rcpsp.plotting import time_axis
@@ -20,17 +20,17 @@ if TYPE_CHECKING:
 
 def plot_resource(result: Result, resource: str, ax: Axes | None = None) -> Axes:
     """Draw the use of one resource over time, against its capacity. A budget is spent as tasks start."""
-    project, plan = result.project, plan_of(result.project)
+    project, form = result.project, form_of(result.project)
     if resource not in project.resources:
         raise InputError(f"there is no resource {resource}{suggestion(str(resource), project.resources)}")
     ax, column = given_or_new(ax), project.resources.index(resource)
     demand, capacity = chosen_demands(result)[:, column], project.capacities[column]
     moments, moment_of = np.unique(np.concatenate([result.start_times, result.finish_times]), return_inverse=True)
-    use = np.cumsum(np.bincount(moment_of, np.concatenate([demand, -demand * plan.renewable[column]])))
+    use = np.cumsum(np.bincount(moment_of, np.concatenate([demand, -demand * form.renewable[column]])))
     ax.fill_between(moments, use, step="post", color=BAR, linewidth=0)
 
-    ticks, amounts = plan.capacity_steps()
-    times, end = plan.scale.in_units(ticks), time_axis.right_edge(result)
+    ticks, amounts = form.capacity_steps()
+    times, end = form.scale.in_units(ticks), time_axis.right_edge(result)
     limits = amounts[times < end, column]
     ax.step([*times[times < end], end], [*limits, limits[-1]], where="post", color=LIMIT, linestyle="--", linewidth=1)
     ax.set_ylim(0, 1.15 * max(limits.max(), capacity, use.max(), 1))
@@ -43,12 +43,12 @@ def plot_resource(result: Result, resource: str, ax: Axes | None = None) -> Axes
 
 def busiest(result: Result, count: int) -> list[str]:
     """In the project's order."""
-    project, plan = result.project, plan_of(result.project)
-    shares = chosen_demands(result) / np.maximum(plan.peaks, 1)
+    project, form = result.project, form_of(result.project)
+    shares = chosen_demands(result) / np.maximum(form.peaks, 1)
     busy_time = (result.finish_times - result.start_times) @ shares
-    load = np.where(plan.renewable, busy_time, shares.sum(axis=0) * result.makespan)
+    load = np.where(form.renewable, busy_time, shares.sum(axis=0) * result.makespan)
     return [project.resources[resource] for resource in np.sort(np.argsort(-load, kind="stable")[:count])]
 
 
 def chosen_demands(result: Result) -> Integers:
-    return plan_of(result.project).demands[choice_of(result.project, result.modes)]
+    return form_of(result.project).demands[choice_of(result.project, result.modes)]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gpu_rcpsp.model.calendar import Calendar, longest_day
+from gpu_rcpsp.model.description.calendar import Calendar, longest_day
 from gpu_rcpsp.model.result import Result
 
 if TYPE_CHECKING:

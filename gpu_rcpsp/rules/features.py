@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from gpu_rcpsp.model.problem import Problem
 from gpu_rcpsp.model.quantities import Integers
 from gpu_rcpsp.model.randomness import Randomness
+from gpu_rcpsp.model.ticks.problem import Problem
 from gpu_rcpsp.rules.rationals import Rationals
 
 

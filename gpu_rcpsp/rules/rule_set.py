@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_rcpsp.model import limits
-from gpu_rcpsp.model.problem import Problem
 from gpu_rcpsp.model.quantities import Integers, whole
+from gpu_rcpsp.model.ticks.problem import Problem
 from gpu_rcpsp.rules.extra import ExtraRule, checked, value_of
 from gpu_rcpsp.rules.features import features
 from gpu_rcpsp.rules.paper import RULES

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from gpu_rcpsp.model.plan import Schedule
+from gpu_rcpsp.model.checking.verdict import Impossible
 from gpu_rcpsp.model.quantities import Integers
 from gpu_rcpsp.model.result import Progress, StopReason
-from gpu_rcpsp.model.verdict import Impossible
+from gpu_rcpsp.model.ticks.form import Schedule
 
 
 @dataclass(frozen=True)

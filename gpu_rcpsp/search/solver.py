@@ -10,21 +10,24 @@ from gpu_rcpsp.engine.backends import open_backend, using
 from gpu_rcpsp.engine.serial_decoder import SerialDecoder
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.kernels.backend import Backend
-from gpu_rcpsp.kernels.routines.serial import START_TIMES
-from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
+from gpu_rcpsp.kernels.routines.serial.decoder import START_TIMES
+from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
+from gpu_rcpsp.model.bounds.plans import plain_view
+from gpu_rcpsp.model.checking.verdict import checked
+from gpu_rcpsp.model.description.project import Project, features, form_of, problem_of, require_project
 from gpu_rcpsp.model.limits import GENES, check
-from gpu_rcpsp.model.plan import Schedule
-from gpu_rcpsp.model.plan_bounds import plain_view
-from gpu_rcpsp.model.project import Project, features, plan_of, problem_of, require_project
 from gpu_rcpsp.model.quantities import read_only
 from gpu_rcpsp.model.result import Interrupted, Result, StopReason
-from gpu_rcpsp.model.verdict import checked
-from gpu_rcpsp.search import ga1, hc1, hybrid, plan_search, problem_space, proof
-from gpu_rcpsp.search.budget import Stop
+from gpu_rcpsp.model.ticks.form import Schedule
 from gpu_rcpsp.search.finding import Finding
-from gpu_rcpsp.search.metered import Callback, MeteredRun
-from gpu_rcpsp.search.plan_run import PlanRun
-from gpu_rcpsp.search.run import Run
+from gpu_rcpsp.search.hybrid.plain import search as hybrid
+from gpu_rcpsp.search.hybrid.plans import search as plan_search
+from gpu_rcpsp.search.paper import ga1, hc1, problem_space
+from gpu_rcpsp.search.proofs import proof
+from gpu_rcpsp.search.runs.meter import Stop
+from gpu_rcpsp.search.runs.metered import Callback, MeteredRun
+from gpu_rcpsp.search.runs.plan_run import PlanRun
+from gpu_rcpsp.search.runs.run import Run
 from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.search.warm_start import Given, in_ticks
 
@@ -64,7 +67,7 @@ def search(
         if settings.prove:
             briefly = proof.search_settings(settings, project.num_tasks)
             found = find(project, briefly, first, proof.search_callback(callback), backend)
-            found = proof.proved(plan_of(project), found, settings, callback, partial(_compact, project, backend))
+            found = proof.proved(form_of(project), found, settings, callback, partial(_compact, project, backend))
         else:
             found = find(project, settings, first, callback, backend)
     result = _result(project, settings, backend, found)
@@ -90,14 +93,14 @@ def _search_plain(
         rule_vector = read_only(genes[: project.num_tasks])
     if run.problem.makespan(ticks) > best.makespan:
         raise AssertionError("gpu-rcpsp rebuilt a longer schedule than it found; please report this.")
-    schedule = Schedule(ticks, plan_of(project).first_mode[:-1])
+    schedule = Schedule(ticks, form_of(project).first_mode[:-1])
     return Finding(schedule, run.lower_bound, reason, run.history, run.progress(0), run.islands, rule_vector)
 
 
 def _search_plan(
     project: Project, settings: Settings, first: Schedule | None, callback: Callback | None, backend: Backend
 ) -> Finding:
-    run = PlanRun(plan_of(project), settings, backend, callback, first)
+    run = PlanRun(form_of(project), settings, backend, callback, first)
     reason = _until_stopped(run, lambda: plan_search.search(run))
     found = Finding(run.rebuild(), run.lower_bound, reason, run.history, run.progress(0), run.islands)
     return replace(found, is_stranded=run.is_stranded)
@@ -126,16 +129,16 @@ def _until_stopped(run: MeteredRun, steps: Callable[[], None]) -> StopReason:
 
 
 def _result(project: Project, settings: Settings, backend: Backend, found: Finding) -> Result:
-    plan = plan_of(project)
+    form = form_of(project)
     start_times, modes, faults = checked(project, found.schedule, found.bound, found.is_stranded, found.impossible)
-    last = replace(found.last, makespan=plan.scale.in_units(found.schedule.makespan(plan)))
+    last = replace(found.last, makespan=form.scale.in_units(found.schedule.makespan(form)))
     return Result(
         project=project,
         method=settings.method,
         backend=backend.name,
         seed=settings.seed,
         makespan=last.makespan,
-        lower_bound=plan.scale.in_units(found.bound),
+        lower_bound=form.scale.in_units(found.bound),
         schedules=last.schedules,
         generations=last.generation,
         seconds=last.seconds,

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from gpu_rcpsp.errors import InputError, located
 from gpu_rcpsp.model import limits
-from gpu_rcpsp.model.feasibility import MISSABLE, StartTimes, exact_schedule, verify
-from gpu_rcpsp.model.plan import Schedule
-from gpu_rcpsp.model.project import Project, features, plan_of
+from gpu_rcpsp.model.checking.feasibility import MISSABLE, StartTimes, exact_schedule, verify
+from gpu_rcpsp.model.description.project import Project, features, form_of
 from gpu_rcpsp.model.quantities import read_only
+from gpu_rcpsp.model.ticks.form import Schedule
 
 
 class Given(NamedTuple):
@@ -30,13 +30,13 @@ def in_ticks(project: Project, given: Given) -> Schedule:
     """A schedule in whole ticks that is no worse than the given one."""
     with located("the warm start"):
         refuse_faults(verify(project, *given))
-        plan, schedule = plan_of(project), exact_schedule(project, *given)
-        for task in np.flatnonzero(schedule.start < plan.releases.astype(object) * schedule.per_tick)[:1]:
+        form, schedule = form_of(project), exact_schedule(project, *given)
+        for task in np.flatnonzero(schedule.start < form.releases.astype(object) * schedule.per_tick)[:1]:
             raise InputError(f"it is not a feasible schedule: task {project.ids[task]} starts before its pin")
         start = schedule.start // schedule.per_tick  # all else is in whole ticks, so rounding down stays feasible
-        durations = plan.durations[schedule.choice]
-        if (start + durations).max() > plan.horizon and not features(project):  # longer than one task after the other
-            order = plan.order[np.argsort(start[plan.order], kind="stable")]
+        durations = form.durations[schedule.choice]
+        if (start + durations).max() > form.horizon and not features(project):  # longer than one task after the other
+            order = form.order[np.argsort(start[form.order], kind="stable")]
             start[order] = np.cumsum(durations[order]) - durations[order]
         limits.check("the last start, in ticks,", int(start.max()), limits.HORIZON)
     return Schedule(read_only(start), schedule.choice)

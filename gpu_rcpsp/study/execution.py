@@ -14,7 +14,7 @@ from gpu_rcpsp.errors import BackendError, InputError
 from gpu_rcpsp.model.result import Result
 from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.search.solver import search
-from gpu_rcpsp.study.plan import Trial
+from gpu_rcpsp.study.trials import Trial
 
 log = logging.getLogger(__name__)
 

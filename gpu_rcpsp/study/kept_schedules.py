@@ -7,7 +7,7 @@ from gpu_rcpsp.formats.output import make_folder, write_atomically
 from gpu_rcpsp.formats.results import write_result
 from gpu_rcpsp.formats.text import read_text
 from gpu_rcpsp.model.result import Result
-from gpu_rcpsp.study.plan import Key
+from gpu_rcpsp.study.trials import Key
 
 
 class KeptSchedules:

@@ -7,10 +7,10 @@ from typing import BinaryIO, Self
 
 from gpu_rcpsp.errors import InputError, located
 from gpu_rcpsp.formats.output import check_writable
-from gpu_rcpsp.formats.table import sheet
+from gpu_rcpsp.formats.table.cells import sheet
 from gpu_rcpsp.model.labels import printable
 from gpu_rcpsp.model.result import Result
-from gpu_rcpsp.study.plan import Key, Trial, comparable_settings, digest
+from gpu_rcpsp.study.trials import Key, Trial, comparable_settings, digest
 
 FORMAT = "1"
 _NUMBERS = ("tasks", "makespan", "lower_bound", "critical_path", "schedules", "seconds")

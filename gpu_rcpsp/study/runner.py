@@ -7,12 +7,12 @@ from pathlib import Path
 
 from gpu_rcpsp.errors import InputError, NotAnInstanceError
 from gpu_rcpsp.formats.projects import read
-from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.model.description.project import Project
 from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.study.execution import Outcome
 from gpu_rcpsp.study.kept_schedules import KeptSchedules
-from gpu_rcpsp.study.plan import Key, Trial, digest, set_name
 from gpu_rcpsp.study.rows import ResultRows, Row, as_row
+from gpu_rcpsp.study.trials import Key, Trial, digest, set_name
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from gpu_rcpsp.formats.benchmarks.known_bounds import KnownBounds
-from gpu_rcpsp.search.budget import default_schedules
-from gpu_rcpsp.search.proof import DEFAULT_SECONDS
+from gpu_rcpsp.search.proofs.proof import DEFAULT_SECONDS
+from gpu_rcpsp.search.runs.meter import default_schedules
 from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.study.rows import NOT_FEASIBLE, Row
 
@@ -33,7 +33,7 @@ class SetSummary:
     feasible: int
     seeds: list[int]
     budget: str
-    """Of each run, in words."""
+    """The limits of each run, in words. `bench --json` has released this name for them."""
 
 
 def summarise(rows: Iterable[Row], bounds: Mapping[str, KnownBounds], settings: Settings) -> list[SetSummary]:
@@ -65,11 +65,11 @@ def _summary(set_name: str, rows: list[Row], bounds: Mapping[str, KnownBounds], 
         sum(float(row["schedules"]) for row in rows) / seconds if seconds else 0.0,
         len(above_path),
         sorted({int(row["seed"]) for row in rows}),
-        _budget(settings, {int(float(row["tasks"])) for row in rows}),
+        _limits(settings, {int(float(row["tasks"])) for row in rows}),
     )
 
 
-def _budget(settings: Settings, sizes: Iterable[int]) -> str:
+def _limits(settings: Settings, sizes: Iterable[int]) -> str:
     limits = [
         f"{limit:,.12g} {unit}"
         for limit, unit in (

@@ -11,8 +11,8 @@ from gpu_rcpsp.kernels.cuda import geometry
 from gpu_rcpsp.kernels.cuda.device import Device
 from gpu_rcpsp.kernels.cuda.kernels import thread_kernel, warp_kernel
 from gpu_rcpsp.kernels.cuda.launch import BoundKernel, map_arrays
-from gpu_rcpsp.kernels.routines import serial, serial_tables
 from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.kernels.routines.serial import decoder as serial, tables as serial_tables
 
 LAUNCH_SECONDS = 0.1
 """A display GPU's watchdog allows about 2."""

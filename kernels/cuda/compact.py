@@ -8,9 +8,10 @@ import numpy as np
 
 from gpu_rcpsp.kernels.backend import Routine
 from gpu_rcpsp.kernels.cuda.primitives import cuda, local_state
-from gpu_rcpsp.kernels.routines import a1, a1_tables, serial, serial_tables
+from gpu_rcpsp.kernels.routines.a1 import decoder as a1, tables as a1_tables
 from gpu_rcpsp.kernels.routines.dialect import Array, narrow, shared
-from gpu_rcpsp.kernels.routines.references import by_reference
+from gpu_rcpsp.kernels.routines.dialect.references import by_reference
+from gpu_rcpsp.kernels.routines.serial import decoder as serial, tables as serial_tables
 
 TASKS = 128
 WORDS = TASKS // 64

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_rcpsp.kernels.cuda.kernels import Kernel
 from gpu_rcpsp.kernels.cuda.primitives import cuda
-from gpu_rcpsp.kernels.routines import a1
+from gpu_rcpsp.kernels.routines.a1 import decoder as a1
 from gpu_rcpsp.kernels.routines.dialect import Array
 
 A1_REGISTERS = 80

@@ -11,20 +11,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 from gpu_rcpsp.kernels.backend import Routine
 from gpu_rcpsp.kernels.caching import fingerprint, routine_name
-from gpu_rcpsp.kernels.cuda import a1_large_warp, a1_warp, compact, crowding_warp, moments_warp, serial_warp, ticks_warp
-from gpu_rcpsp.kernels.cuda.primitives import (
-    cuda,
-    shared_bytes,
-    state_in_shared_memory,
-    state_of_thread,
-    state_of_warp,
+from gpu_rcpsp.kernels.cuda import compact
+from gpu_rcpsp.kernels.cuda.primitives import cuda, shared_bytes, state_in_shared_memory, state_of_thread, state_of_warp
+from gpu_rcpsp.kernels.cuda.warps import (
+    a1 as a1_warp,
+    a1_large as a1_large_warp,
+    crowding as crowding_warp,
+    moments as moments_warp,
+    serial as serial_warp,
+    ticks as ticks_warp,
 )
-from gpu_rcpsp.kernels.routines import a1, crowding, serial
-from gpu_rcpsp.kernels.routines.references import by_reference
+from gpu_rcpsp.kernels.routines.a1 import decoder as a1
+from gpu_rcpsp.kernels.routines.dialect.references import by_reference
+from gpu_rcpsp.kernels.routines.evolution import crowding
+from gpu_rcpsp.kernels.routines.serial import decoder as serial
 
 Layout = Literal["general", "compact", "warp", "tick_warp", "large_warp"]
 SHARED_BYTES = 48 * 1024
@@ -63,7 +68,7 @@ class Kernel:
     def source(self) -> Callable[..., None]:
         """Not yet compiled."""
         run = _BY_WARP.get((self.routine, self.layout), self.routine)
-        kernel = _TEMPLATES[self.layout](run, fingerprint(__file__))
+        kernel = _TEMPLATES[self.layout](run, fingerprint(Path(__file__).parent))
         kernel.__qualname__ = kernel.__name__ = self.name
         return kernel
 

@@ -12,8 +12,8 @@ from numba import cuda, from_dtype, types
 from numba.core import cgutils
 
 from gpu_rcpsp.kernels.routines.dialect import Array, compiled_as, narrow, shared, small, wide
-from gpu_rcpsp.kernels.routines.loops import stepping
-from gpu_rcpsp.kernels.routines.references import element_address
+from gpu_rcpsp.kernels.routines.dialect.loops import stepping
+from gpu_rcpsp.kernels.routines.dialect.references import element_address
 
 __all__ = ["cuda"]
 

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import time
+from importlib import metadata
 
 import pytest
 
@@ -194,3 +195,7 @@ def test_importing_touches_no_gpu_library():
         imported = {line.split("|")[-1].strip() for line in process.communicate()[1].splitlines()}
     assert "gpu_rcpsp.search.solver" in imported
     assert not imported & {"cupy", "numba.cuda", "matplotlib", "distributed"}
+
+
+def test_the_version():
+    assert run("--version").out == f"gpu-rcpsp {metadata.version('gpu-rcpsp')}\n"

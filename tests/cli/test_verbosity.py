@@ -2,8 +2,7 @@ import json
 
 import pytest
 
-from gpu_rcpsp import cli
-from gpu_rcpsp.cli import verbosity
+from gpu_rcpsp.cli import app, verbosity
 from gpu_rcpsp.cpu_fallback.paths import CompiledPath
 from gpu_rcpsp.engine import backends
 from gpu_rcpsp.kernels.caching import announce
@@ -38,7 +37,7 @@ def test_one_line_by_default_and_the_reasons_on_request(command):
 
 
 def test_the_commands_with_a_back_end_have_the_option():
-    verbose = {name for name, each in cli.app.commands.items() if any("--verbose" in p.opts for p in each.params)}
+    verbose = {name for name, each in app.group.commands.items() if any("--verbose" in p.opts for p in each.params)}
     assert verbose == {"solve", "rules", "bench", "doctor"}
 
 

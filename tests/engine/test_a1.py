@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.cpu_fallback import a1_blocks, a1_vector_tables
+from gpu_rcpsp.cpu_fallback.a1 import blocks as a1_blocks, vector_tables as a1_vector_tables
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.engine.a1_decoder import A1Decoder
-from gpu_rcpsp.kernels.routines import a1
-from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.kernels.routines.a1 import decoder as a1
+from gpu_rcpsp.model.description.project import problem_of
 from gpu_rcpsp.rules.rule_set import RuleSet
 from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.search.solver import search
@@ -142,6 +142,6 @@ def test_the_path_for_large_projects_equals_the_shared_routine(project, monkeypa
     vectors = mixed_vectors(project, 10)
     assert decoded(project, VECTOR, vectors) == decoded(project, SHARED, vectors)
     chosen = Settings("hc1", population=8, generations=6, window=3)  # whose neighbours resume from a log
-    with mock.patch("gpu_rcpsp.search.run.lower_bound", return_value=-1):
+    with mock.patch("gpu_rcpsp.search.runs.run.lower_bound", return_value=-1):
         ours, shared = (search(project, chosen, backend=each) for each in (VECTOR, SHARED))
     assert outcome(ours) == outcome(shared)

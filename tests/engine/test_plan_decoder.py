@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.model.project import amended
+from gpu_rcpsp.model.description.project import amended
 from support.plans import random_plan, rank
 from support.projects import awkward, random_order
 

@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given, settings
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.cpu_fallback import moments_vector, ticks_vector
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
+from gpu_rcpsp.cpu_fallback.serial import moments as moments_vector, ticks as ticks_vector
 from gpu_rcpsp.engine.serial_decoder import Scheduled, SerialDecoder
 from gpu_rcpsp.kernels.backend import no_deadline
-from gpu_rcpsp.kernels.routines import breeding, serial
-from gpu_rcpsp.kernels.routines.serial_tables import BACKWARD, FORWARD
-from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.kernels.routines.serial import breeding, decoder as serial
+from gpu_rcpsp.kernels.routines.serial.tables import BACKWARD, FORWARD
+from gpu_rcpsp.model.description.project import problem_of
 from support.projects import awkward, projects, random_order
 from support.reference import Reference
 

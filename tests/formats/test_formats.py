@@ -4,13 +4,12 @@ import warnings
 
 import psplib
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import gpu_rcpsp as gr
 from gpu_rcpsp.formats.projects import WRITTEN_SUFFIXES
-from gpu_rcpsp.model.bounds import lower_bound
-from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.model.bounds.plain import lower_bound
+from gpu_rcpsp.model.description.project import problem_of
 from support.projects import CASES, awkward, projects
 
 TEXT_SUFFIXES = [suffix for suffix in WRITTEN_SUFFIXES if suffix != ".xlsx"]

@@ -6,7 +6,7 @@ import psplib
 import pytest
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.model.project import amended
+from gpu_rcpsp.model.description.project import amended
 from support.command_line import run
 from support.plans import random_plan, ways_of
 

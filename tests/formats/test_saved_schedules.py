@@ -8,7 +8,7 @@ import pytest
 import gpu_rcpsp as gr
 from gpu_rcpsp.formats.reading import without_resources
 from gpu_rcpsp.formats.schedules import check_schedule
-from gpu_rcpsp.model.project import amended
+from gpu_rcpsp.model.description.project import amended
 
 PLAN = gr.Project(
     [2, 3], [[1, 1], [1, 1]], [1, 2], ids=["a", "b"], nonrenewable=[1], calendar=gr.Calendar("2027-03-04")

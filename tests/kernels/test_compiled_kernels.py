@@ -23,23 +23,26 @@ from gpu_rcpsp.engine.serial_decoder import SerialDecoder
 from gpu_rcpsp.kernels.cuda import gpu, kernels
 from gpu_rcpsp.kernels.cuda.backend import CudaBackend
 from gpu_rcpsp.kernels.cuda.device import Grid
-from gpu_rcpsp.kernels.routines import serial
-from gpu_rcpsp.kernels.routines.serial_tables import FORWARD
-from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.kernels.routines.serial import decoder as serial
+from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
+from gpu_rcpsp.model.description.project import problem_of
 from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.search.solver import search
 from support import offline_cuda
 from support.emulated_device import EmulatedDevice
 from support.projects import ROOT, awkward, outcome, projects
 
-GENERAL = "a1_decode shortcuts_probe shortcuts_plan_swaps serial_schedule crowding_find_crowded list_check_check"
+GENERAL = "a1_decode a1_shortcuts_probe a1_shortcuts_triage_swaps serial_schedule"
+GENERAL += " evolution_crowding_find_crowded serial_list_check_check"
 VARIANTS = [
-    f"{routine}_general" for routine in [*GENERAL.split(), "perturbation_latest_starts", "window_search_improve"]
+    f"{routine}_general"
+    for routine in [*GENERAL.split(), "serial_perturbation_latest_starts", "stretches_search_improve"]
 ]
 VARIANTS += [f"{name}_{way}" for name in ("a1_decode", "serial_schedule") for way in ("compact", "warp", "large_warp")]
-VARIANTS += ["serial_schedule_tick_warp", "crowding_find_crowded_warp", "plan_schedule_general"]
+VARIANTS += ["serial_schedule_tick_warp", "evolution_crowding_find_crowded_warp", "plans_schedule_general"]
 VARIANTS += [
-    f"{name}_16_bit_genes" for name in ("a1_decode_general", "a1_decode_large_warp", "shortcuts_plan_swaps_general")
+    f"{name}_16_bit_genes"
+    for name in ("a1_decode_general", "a1_decode_large_warp", "a1_shortcuts_triage_swaps_general")
 ]
 SHARED = CpuBackend(1, vectorised=False)
 
@@ -79,7 +82,7 @@ def assert_searches_equal(project, backend):
         ("hc1", {}),
     ):
         chosen = Settings(method, "cpu", population=6, generations=3, **options)
-        with mock.patch("gpu_rcpsp.search.run.lower_bound", return_value=-1):
+        with mock.patch("gpu_rcpsp.search.runs.run.lower_bound", return_value=-1):
             on_device, on_cpu = (search(project, chosen, backend=each) for each in (backend, SHARED))
         assert outcome(on_device) == outcome(on_cpu)
 
@@ -140,7 +143,7 @@ def test_the_real_launch_code_up_to_the_driver(monkeypatch, tmp_path, caplog):
     """`Gpu.argument`, `compile` and `launch` against numba-cuda's own marshalling, with the driver left out."""
     decoder = SerialDecoder(problem_of(gr.generate(9)), emulated := CudaBackend(EmulatedDevice()))
     decoder.checked(emulated.upload(np.arange(9)[None]), FORWARD)
-    variant = offline_cuda.COMPILED["list_check_check_general"][:2]
+    variant = offline_cuda.COMPILED["serial_list_check_check_general"][:2]
     device = gpu.Gpu.__new__(gpu.Gpu)
     device._number, device.xp = 0, mock.MagicMock()
     device.xp.cuda.get_current_stream().ptr = 0
@@ -174,4 +177,4 @@ def test_the_real_launch_code_up_to_the_driver(monkeypatch, tmp_path, caplog):
     # An array goes as two unused words, size, item size, address, shape and strides. Here: the job's lists.
     assert passed[-18:-9] == [0, 0, 15, 2, 0xBEEF00, 3, 5, 2, 6]
     assert sum(reloaded._cache_hits.values()) == 1
-    assert caplog.text.count("Compiling list_check_check_general for this GPU") == 1
+    assert caplog.text.count("Compiling serial_list_check_check_general for this GPU") == 1

@@ -16,7 +16,7 @@ from gpu_rcpsp.engine import backends
 from gpu_rcpsp.engine.backends import Hardware, open_backend
 from gpu_rcpsp.kernels.cuda import gpu
 from gpu_rcpsp.kernels.cuda.kernels import Kernel
-from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.model.description.project import problem_of
 from support import command_line
 from support.pretended_cuda import STANDS_FOR, Machine
 from support.projects import outcome

@@ -47,7 +47,7 @@ def test_files(tmp_path, suffix, start):
     assert [path.read_bytes()[: len(start)] for path in tmp_path.iterdir()] == [start] * 2
 
 
-def test_windows_dates_modes_and_capacity_over_time():
+def test_task_dates_a_calendar_modes_and_capacity_over_time():
     project = gr.Project(
         [6, None],
         [[1, 2], None],

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.model.description.project import problem_of
 from gpu_rcpsp.rules.features import features
 from gpu_rcpsp.rules.paper import RULES
 from support.projects import awkward, projects, reference_of

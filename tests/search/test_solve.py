@@ -6,9 +6,9 @@ from hypothesis import given, settings
 
 import gpu_rcpsp as gr
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend, _ThreadLauncher
-from gpu_rcpsp.kernels.routines.perturbation import Timing
-from gpu_rcpsp.model.bounds import lower_bound, work_bound
-from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.kernels.routines.serial.perturbation import Timing
+from gpu_rcpsp.model.bounds.plain import lower_bound, work_bound
+from gpu_rcpsp.model.description.project import problem_of
 from gpu_rcpsp.search.settings import METHODS, Settings
 from gpu_rcpsp.search.solver import search
 from support.projects import awkward, outcome, projects
@@ -46,10 +46,10 @@ def test_more_rules_than_a_byte_can_number():
 
 
 @every_method
-@pytest.mark.parametrize("budget", [1, 2, 99, 101, 333, 2500])
-def test_the_schedule_budget_is_used_and_never_exceeded(method, budget):
-    result = gr.solve(HARD, method, backend="cpu", max_schedules=budget, mutation_shares=(0, 1e-300, 1e-300))
-    assert budget - 1 <= result.schedules <= budget
+@pytest.mark.parametrize("limit", [1, 2, 99, 101, 333, 2500])
+def test_the_schedule_limit_is_used_and_never_exceeded(method, limit):
+    result = gr.solve(HARD, method, backend="cpu", max_schedules=limit, mutation_shares=(0, 1e-300, 1e-300))
+    assert limit - 1 <= result.schedules <= limit
     assert result.stopped_by == "schedules"
 
 

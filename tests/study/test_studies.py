@@ -173,14 +173,14 @@ def test_a_cluster_that_loses_a_worker_equals_the_process(folder, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("options", "budget"),
+    ("options", "limit"),
     [((), "24,414 schedules (default)"), (("--generations", 2, "--time-limit", 0.5), "2 generations or 0.5 s")],
 )
-def test_the_summary_states_its_budget_and_seeds(folder, options, budget):
+def test_the_summary_states_its_limit_and_seeds(folder, options, limit):
     arguments = ("bench", folder / "p0.sm", "--backend", "cpu", "--seed", "7,1-2", *options)
-    assert run(*arguments).out.splitlines()[1].split(maxsplit=7)[7].split(maxsplit=1) == ["1-2,7", budget]
+    assert run(*arguments).out.splitlines()[1].split(maxsplit=7)[7].split(maxsplit=1) == ["1-2,7", limit]
     (line,) = json.loads(run(*arguments, "--json").out)["sets"]
-    assert (line["seeds"], line["budget"]) == ([1, 2, 7], budget)
+    assert (line["seeds"], line["budget"]) == ([1, 2, 7], limit)
 
 
 def test_a_run_that_is_not_feasible_is_in_no_mean(tmp_path):

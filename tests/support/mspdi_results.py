@@ -8,8 +8,8 @@ import numpy as np
 import gpu_rcpsp as gr
 from gpu_rcpsp.formats import mspdi
 from gpu_rcpsp.formats.reading import Reading
-from gpu_rcpsp.model.feasibility import choice_of
-from gpu_rcpsp.model.project import plan_of
+from gpu_rcpsp.model.checking.feasibility import choice_of
+from gpu_rcpsp.model.description.project import form_of
 
 
 def parsed(data, **reading):
@@ -19,7 +19,7 @@ def parsed(data, **reading):
 
 def earliest(project):
     """By id, the starts by links and dates alone."""
-    numbers = plan_of(project)
+    numbers = form_of(project)
     return dict(zip(project.ids, numbers.scale.in_units(numbers.heads[0]).tolist(), strict=True))
 
 
@@ -33,7 +33,7 @@ def result_of(project, starts, modes=None):
 
 def one_by_one(project, modes=None):
     """The result of placing each task in turn as early as it fits."""
-    numbers, choice = plan_of(project), choice_of(project, modes)
+    numbers, choice = form_of(project), choice_of(project, modes)
     durations, demands = numbers.durations[choice], numbers.demands[choice] * numbers.renewable
     times, amounts = numbers.capacity_steps()
     starts = np.where(numbers.pins < 2**50, numbers.pins, -1)

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.model.project import amended
+from gpu_rcpsp.model.description.project import amended
 
 
 def random_plan(seed, tasks, modes=1, due=0.2, resources=2, longest=6):
-    """It mixes every link type, lags of either sign, windows and capacity changes. Its dates may be impossible."""
+    """It mixes every link type, lags of either sign, dates and capacity changes. Its dates may be impossible."""
     draw = random.Random(seed)
     order, span = draw.sample(range(tasks), tasks), tasks * longest // 3 + 1
     links = []

@@ -7,9 +7,9 @@ import numpy as np
 from hypothesis import strategies as st
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.model.project import problem_of
+from gpu_rcpsp.model.description.project import problem_of
 from gpu_rcpsp.rules.features import features
-from gpu_rcpsp.search.run import Run
+from gpu_rcpsp.search.runs.run import Run
 from gpu_rcpsp.search.settings import Settings
 from support.reference import Reference
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from gpu_rcpsp.cpu_fallback.compiler import worker
+from gpu_rcpsp.cpu_fallback.compiler.workers import worker
 from gpu_rcpsp.kernels.cuda import compact
 from gpu_rcpsp.kernels.cuda.device import Simulator
 from gpu_rcpsp.kernels.cuda.launch import argument_type
-from gpu_rcpsp.kernels.routines import a1, a1_tables, serial_tables
+from gpu_rcpsp.kernels.routines.a1 import decoder as a1, tables as a1_tables
+from gpu_rcpsp.kernels.routines.serial import tables as serial_tables
 from support import strict_arrays
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.capacities import in_force
 from gpu_rcpsp.formats.reading import Reading
-from gpu_rcpsp.model.parts import Mode
-from gpu_rcpsp.model.project import Project, features, plan_of
+from gpu_rcpsp.model.description.parts import Mode
+from gpu_rcpsp.model.description.project import Project, features, form_of
 
 TIME_LAGS = "maximal time lags (RCPSP/max) are not supported, since links may form no cycle"
 MULTI_MODE = ("modes", "nonrenewable")
@@ -78,17 +78,17 @@ def to_project(jobs: list[Job], capacities: list[int], reading: Reading, budgets
 
 def from_project(project: Project, holds: Iterable[str] = ()) -> list[Job]:
     """With the renewable resources first. The format `holds` these arguments of `Project` besides the plain ones."""
-    plan, others = plan_of(project), features(project, besides=holds)
+    form, others = form_of(project), features(project, besides=holds)
     if others or project.calendar:
         fits_mm = not (project.calendar or features(project, besides=MULTI_MODE))
         raise InputError(f"this format cannot hold {others or 'a calendar'}: use {'.mm or ' * fits_mm}.json")
-    if plan.scale.tick.denominator > 1:
+    if form.scale.tick.denominator > 1:
         raise InputError("this format has no decimal durations: use .csv or .json, or a smaller time unit")
-    demands = plan.demands[:, np.argsort(~plan.renewable, kind="stable")].tolist()
-    modes = list(map(Mode, plan.scale.exact_times(plan.durations), demands))
+    demands = form.demands[:, np.argsort(~form.renewable, kind="stable")].tolist()
+    modes = list(map(Mode, form.scale.exact_times(form.durations), demands))
     sink, nothing = project.num_tasks + 2, [Mode(0, [0] * project.num_resources)]
-    has_predecessor = set(plan.links.after.tolist())
-    rows = zip(pairwise(plan.first_mode.tolist()), project.successors, strict=True)
+    has_predecessor = set(form.links.after.tolist())
+    rows = zip(pairwise(form.first_mode.tolist()), project.successors, strict=True)
     return [
         Job(nothing, [task + 2 for task in range(project.num_tasks) if task not in has_predecessor]),
         *(Job(modes[first:end], [task + 2 for task in after] or [sink]) for (first, end), after in rows),

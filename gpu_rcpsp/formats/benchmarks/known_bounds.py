@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gpu_rcpsp.errors import InputError, ReadingWarning, located
-from gpu_rcpsp.formats.table import sheet
-from gpu_rcpsp.formats.table.spelt_numbers import NumberStyle
+from gpu_rcpsp.formats.table.cells import sheet
+from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle
 from gpu_rcpsp.formats.text import FilePath, read_text
 from gpu_rcpsp.model.quantities import Time, plain
 

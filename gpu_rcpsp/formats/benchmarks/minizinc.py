@@ -8,7 +8,7 @@ from gpu_rcpsp.formats.capacities import in_force
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.text import line_at
 from gpu_rcpsp.model import limits
-from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.model.description.project import Project
 
 _NAMES = ("n_res", "rc", "n_tasks", "d", "rr", "suc")
 _VARIANTS = {

@@ -7,8 +7,8 @@ from gpu_rcpsp.formats.benchmarks import jobs
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.text import line_at
 from gpu_rcpsp.model import limits
-from gpu_rcpsp.model.parts import Mode
-from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.model.description.parts import Mode
+from gpu_rcpsp.model.description.project import Project
 
 
 class _Numbers:

@@ -9,8 +9,8 @@ from gpu_rcpsp.formats.benchmarks import jobs
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.text import line_at
 from gpu_rcpsp.model import limits
-from gpu_rcpsp.model.parts import Mode
-from gpu_rcpsp.model.project import Project, amended, plan_of
+from gpu_rcpsp.model.description.parts import Mode
+from gpu_rcpsp.model.description.project import Project, amended, form_of
 
 _TITLES = {
     "projectinformation": "PROJECT INFORMATION",
@@ -151,7 +151,7 @@ def _in_job_order(found: dict[int, Entry], sections: dict[str, Rows], title: str
 
 def render(project: Project, *, multi_mode: bool = False) -> str:
     records, rule = jobs.from_project(project, jobs.MULTI_MODE if multi_mode else ()), "*" * 72
-    plan, budgets = plan_of(project), len(project.nonrenewable)
+    form, budgets = form_of(project), len(project.nonrenewable)
     kinds = ("R", project.num_resources - budgets), ("N", budgets)
     resource_heads = "".join(f"  {kind} {number + 1}" for kind, count in kinds for number in range(count))
 
@@ -162,7 +162,7 @@ def render(project: Project, *, multi_mode: bool = False) -> str:
         rule,
         "projects                      :  1",
         f"jobs (incl. supersource/sink ):  {len(records)}",
-        f"horizon                       :  {plan.scale.in_units(plan.horizon)}",
+        f"horizon                       :  {form.scale.in_units(form.horizon)}",
         "RESOURCES",
         f"  - renewable                 :  {kinds[0][1]}   R",
         f"  - nonrenewable              :  {budgets}   N",
@@ -187,7 +187,7 @@ def render(project: Project, *, multi_mode: bool = False) -> str:
         rule,
         "RESOURCEAVAILABILITIES:",
         resource_heads,
-        row(*project.capacities[plan.renewable], *project.capacities[~plan.renewable]),
+        row(*project.capacities[form.renewable], *project.capacities[~form.renewable]),
         rule,
     ]
     return "\n".join(lines) + "\n"

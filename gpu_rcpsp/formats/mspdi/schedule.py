@@ -5,15 +5,15 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from gpu_rcpsp.errors import InputError, located
-from gpu_rcpsp.formats.mspdi import markup, values
-from gpu_rcpsp.formats.mspdi.blank_file import OWN_ID, OWN_MODE, OWN_START
-from gpu_rcpsp.formats.mspdi.calendars import Calendars, minutes_per_day
-from gpu_rcpsp.formats.mspdi.clock import Clock
-from gpu_rcpsp.formats.mspdi.markup import Record
-from gpu_rcpsp.formats.mspdi.rows import read_rows
+from gpu_rcpsp.formats.mspdi.document import markup, values
+from gpu_rcpsp.formats.mspdi.document.clock import Clock
+from gpu_rcpsp.formats.mspdi.document.markup import Record
+from gpu_rcpsp.formats.mspdi.reading.calendars import Calendars, minutes_per_day
+from gpu_rcpsp.formats.mspdi.reading.rows import read_rows
+from gpu_rcpsp.formats.mspdi.writing.blank_file import OWN_ID, OWN_MODE, OWN_START
 from gpu_rcpsp.model import limits
-from gpu_rcpsp.model.calendar import Calendar
-from gpu_rcpsp.model.project import Project, source_of
+from gpu_rcpsp.model.description.calendar import Calendar
+from gpu_rcpsp.model.description.project import Project, source_of
 from gpu_rcpsp.model.quantities import Exact, exact
 
 _FRACTION = re.compile(r"[0-9]{1,30}(/[1-9][0-9]{0,30})?")

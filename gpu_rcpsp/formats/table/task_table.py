@@ -10,23 +10,23 @@ import numpy as np
 from gpu_rcpsp.errors import InputError, located
 from gpu_rcpsp.formats.outline import RowLink, task_links
 from gpu_rcpsp.formats.reading import Reading
-from gpu_rcpsp.formats.table import spare_columns
-from gpu_rcpsp.formats.table.columns import Columns
-from gpu_rcpsp.formats.table.dated_durations import with_durations
-from gpu_rcpsp.formats.table.durations import read_durations
-from gpu_rcpsp.formats.table.header import find_table, has_only_dates, header_tests
-from gpu_rcpsp.formats.table.network import Arc, Network, labels_in, read_network
-from gpu_rcpsp.formats.table.resources import no_resources, read_resources
-from gpu_rcpsp.formats.table.rows import Table
-from gpu_rcpsp.formats.table.sheet import Page, Sheet, Text
-from gpu_rcpsp.formats.table.spans import Clock
-from gpu_rcpsp.formats.table.summaries import Outline, read_outline
-from gpu_rcpsp.formats.table.terms import MINUTES
-from gpu_rcpsp.formats.table.windows import read_windows
+from gpu_rcpsp.formats.table.building import spare_columns
+from gpu_rcpsp.formats.table.building.durations import read_durations
+from gpu_rcpsp.formats.table.building.network import Arc, Network, labels_in, read_network
+from gpu_rcpsp.formats.table.building.resources import no_resources, read_resources
+from gpu_rcpsp.formats.table.building.rows import Table
+from gpu_rcpsp.formats.table.building.summaries import Outline, read_outline
+from gpu_rcpsp.formats.table.building.task_dates import read_task_dates
+from gpu_rcpsp.formats.table.cells.sheet import Page, Sheet, Text
+from gpu_rcpsp.formats.table.cells.spans import Clock
+from gpu_rcpsp.formats.table.cells.terms import MINUTES
+from gpu_rcpsp.formats.table.roles.columns import Columns
+from gpu_rcpsp.formats.table.roles.dated_durations import with_durations
+from gpu_rcpsp.formats.table.roles.header import find_table, has_only_dates, header_tests
 from gpu_rcpsp.model import limits
-from gpu_rcpsp.model.calendar import Calendar
-from gpu_rcpsp.model.parts import Mode, Summary
-from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.model.description.calendar import Calendar
+from gpu_rcpsp.model.description.parts import Mode, Summary
+from gpu_rcpsp.model.description.project import Project
 from gpu_rcpsp.model.quantities import Exact
 
 
@@ -58,7 +58,7 @@ def project_in(
     calendar = calendar and Calendar(calendar.start, calendar.holidays, unit_minutes=MINUTES[clock.unit])
     if calendar and re.search(r"(?i)calend|elapsed", table.header[table.columns.duration]):
         table.left_out.append("that the durations include days off")
-    windows = read_windows(table, outline, durations, clock, calendar)
+    task_dates = read_task_dates(table, outline, durations, clock, calendar)
     links = task_links([_row_link(table, outline, durations, clock, arc) for arc in network.arcs])
     spare_columns.leave_out(table, network, ignores_resources=reading.ignore_resources)
     if reading.ignore_resources:
@@ -73,9 +73,9 @@ def project_in(
         names=[names[row] for row in outline.tasks],
         resources=resources.names,
         links=links,
-        releases=windows["release"],
-        deadlines=windows["deadline"],
-        pins=windows["pin"],
+        releases=task_dates["release"],
+        deadlines=task_dates["deadline"],
+        pins=task_dates["pin"],
         modes={
             task: [Mode(durations[task], way) for way in ways.tolist()]
             for task, ways in enumerate(resources.demands)

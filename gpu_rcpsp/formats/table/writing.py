@@ -7,9 +7,10 @@ from fractions import Fraction
 
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.reading import Reading
-from gpu_rcpsp.formats.table import sheet, task_table
-from gpu_rcpsp.model.parts import Mode
-from gpu_rcpsp.model.project import Project, features
+from gpu_rcpsp.formats.table import task_table
+from gpu_rcpsp.formats.table.cells import sheet
+from gpu_rcpsp.model.description.parts import Mode
+from gpu_rcpsp.model.description.project import Project, features
 from gpu_rcpsp.model.quantities import plain
 
 Cells = list[list[object]]
@@ -41,7 +42,7 @@ def rows_of(project: Project, unit: str = "") -> Cells:
         predecessors[int(link.successor)].append(first + " " * (not first.isdigit()) + after_id)
 
     duration = f"duration ({unit})" if unit else "duration"
-    windows = {"release": project.releases, "deadline": project.deadlines, "pinned start": project.pins}
+    task_dates = {"release": project.releases, "deadline": project.deadlines, "pinned start": project.pins}
     records: list[dict[object, object]] = [{"id": "capacity", **dict(enumerate(project.capacities.tolist()))}]
     parents: dict[int, str] = {}
     opening: dict[int, list[dict[object, object]]] = {}
@@ -54,14 +55,14 @@ def rows_of(project: Project, unit: str = "") -> Cells:
     for task, span in enumerate(project.durations.tolist()):
         record: dict[object, object] = {"id": ids[task], "name": project.names[task], "parent": parents.get(task, "")}
         record |= {duration: span, "predecessors": ", ".join(predecessors[task])}
-        record |= {title: plain(times[task]) for title, times in windows.items() if task in times}
+        record |= {title: plain(times[task]) for title, times in task_dates.items() if task in times}
         if task in project.modes:
             record["resources"] = " or ".join(_crew(project.resources, mode) for mode in project.modes[task])
         else:
             record |= dict(enumerate(project.demands[task].tolist()))
         records += [*opening.get(task, ()), record]
 
-    titles = ["id", "name", "parent", duration, "predecessors", *windows, "resources"]
+    titles = ["id", "name", "parent", duration, "predecessors", *task_dates, "resources"]
     titles = [title for title in titles if title == "predecessors" or any(row.get(title, "") != "" for row in records)]
     keys = [*titles, *range(project.num_resources)]
     return [[*titles, *project.resources], *([record.get(key, "") for key in keys] for record in records)]

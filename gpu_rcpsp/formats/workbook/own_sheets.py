@@ -7,8 +7,8 @@ from gpu_rcpsp.formats import project_json
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.table.writing import Cells
 from gpu_rcpsp.formats.workbook.pages import Page, Workbook
-from gpu_rcpsp.model.calendar import OFFICE_WEEK, Calendar
-from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.model.description.calendar import OFFICE_WEEK, Calendar
+from gpu_rcpsp.model.description.project import Project
 
 _CALENDAR = ["start date", "holidays"]
 _JSON = ["project JSON, between bars"]

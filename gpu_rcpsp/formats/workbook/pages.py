@@ -13,8 +13,8 @@ from itertools import islice, repeat
 from typing import Any
 
 from gpu_rcpsp.errors import InputError
-from gpu_rcpsp.formats.table import sheet
-from gpu_rcpsp.formats.table.sheet import IsHeader, Line, Sheet
+from gpu_rcpsp.formats.table.cells import sheet
+from gpu_rcpsp.formats.table.cells.sheet import IsHeader, Line, Sheet
 from gpu_rcpsp.model import limits
 
 UNPACKED_BYTES = 128 * 2**20

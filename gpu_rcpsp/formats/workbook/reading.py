@@ -5,15 +5,16 @@ from collections.abc import Sequence
 
 from gpu_rcpsp.errors import InputError, located
 from gpu_rcpsp.formats.reading import Reading
-from gpu_rcpsp.formats.table import task_table, vocabulary
-from gpu_rcpsp.formats.table.columns import named
-from gpu_rcpsp.formats.table.header import find_table, header_tests, listing
-from gpu_rcpsp.formats.table.sheet import IsHeader, Sheet, by_headings
-from gpu_rcpsp.formats.table.spelt_numbers import NumberStyle, is_blank
-from gpu_rcpsp.formats.table.vocabulary import HEADINGS, says
+from gpu_rcpsp.formats.table import task_table
+from gpu_rcpsp.formats.table.cells import vocabulary
+from gpu_rcpsp.formats.table.cells.sheet import IsHeader, Sheet, by_headings
+from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle, is_blank
+from gpu_rcpsp.formats.table.cells.vocabulary import HEADINGS, says
+from gpu_rcpsp.formats.table.roles.columns import named
+from gpu_rcpsp.formats.table.roles.header import find_table, header_tests, listing
 from gpu_rcpsp.formats.workbook import own_sheets
 from gpu_rcpsp.formats.workbook.pages import Page, Workbook
-from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.model.description.project import Project
 from gpu_rcpsp.model.quantities import Exact
 
 _LINKS = (*HEADINGS["predecessors"], *HEADINGS["successors"])

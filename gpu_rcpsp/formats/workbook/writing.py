@@ -8,12 +8,13 @@ from typing import Any
 
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.reading import Reading
-from gpu_rcpsp.formats.table import sheet, task_table
-from gpu_rcpsp.formats.table.terms import MINUTES
+from gpu_rcpsp.formats.table import task_table
+from gpu_rcpsp.formats.table.cells import sheet
+from gpu_rcpsp.formats.table.cells.terms import MINUTES
 from gpu_rcpsp.formats.table.writing import Cells, require_reading_back, rows_of
 from gpu_rcpsp.formats.workbook import own_sheets, reading
 from gpu_rcpsp.formats.workbook.pages import Workbook
-from gpu_rcpsp.model.project import Project
+from gpu_rcpsp.model.description.project import Project
 from gpu_rcpsp.model.result import Result
 
 _DATES = ("start_date", "finish_date")

@@ -1,0 +1,1 @@
+"""How numba is set up to compile routines for the CPU."""

@@ -1,0 +1,1 @@
+"""The vector paths of the serial decoder."""

@@ -1,0 +1,1 @@
+"""The primitives that the vector paths are written in."""

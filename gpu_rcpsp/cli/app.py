@@ -1,0 +1,33 @@
+"""The commands as one program, and its exit status."""
+
+import click
+
+from gpu_rcpsp.cli import bench, doctor, files, interrupts, solve, terminal, verbosity
+from gpu_rcpsp.errors import BackendError, InputError
+
+group = click.Group(
+    commands=[solve.solve, files.verify, files.rules, files.convert, files.generate, bench.bench, doctor.doctor],
+    help="Resource-constrained project scheduling on CUDA or CPU threads.",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+click.version_option(package_name="gpu-rcpsp", message="%(prog)s %(version)s")(group)
+verbosity.offer(group.commands.values())
+
+
+def run() -> int:
+    terminal.set_up()
+    interrupts.install()
+    try:
+        status = group.main(prog_name="gpu-rcpsp", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        status = 2
+    except (InputError, BackendError) as error:
+        terminal.say(f"Error: {error}")
+        status = 2
+    except MemoryError:
+        terminal.say("Error: out of memory; use a smaller population")
+        status = 2
+    except (click.Abort, KeyboardInterrupt):
+        status = 130
+    return status

@@ -1,0 +1,1 @@
+"""The XML itself, and how MS Project spells values in it."""

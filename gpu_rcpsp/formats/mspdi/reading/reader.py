@@ -1,0 +1,123 @@
+"""Makes a project of a file."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from gpu_rcpsp.errors import ReadingWarning
+from gpu_rcpsp.formats.mspdi.document import markup, values
+from gpu_rcpsp.formats.mspdi.reading.calendars import minutes_per_day
+from gpu_rcpsp.formats.mspdi.reading.capacities import Supply, supplies
+from gpu_rcpsp.formats.mspdi.reading.omissions import Omissions, refusal
+from gpu_rcpsp.formats.mspdi.reading.resources import read_resources
+from gpu_rcpsp.formats.mspdi.reading.timing import Timing
+from gpu_rcpsp.formats.mspdi.reading.workplan import Workplan
+from gpu_rcpsp.formats.reading import Reading
+from gpu_rcpsp.formats.table.roles.columns import named
+from gpu_rcpsp.model import limits
+from gpu_rcpsp.model.description.parts import CapacityChange, Link, Summary
+from gpu_rcpsp.model.description.project import Project, with_source
+
+
+def parse(data: bytes, reading: Reading) -> Project:
+    """With all of `reading` applied. Ids are the UIDs, and times are in the file's working days."""
+    data = markup.as_utf8(data, reading.encoding)
+    workplan = Workplan(markup.parse(data), reading)
+    timing, supply = _timed(workplan, reading)
+    _compare_with_file(timing, reading)
+    day = minutes_per_day(workplan.root)
+
+    @cache
+    def days(minutes: int) -> Fraction:
+        return Fraction(minutes, day)
+
+    demands = np.zeros((len(workplan.tasks), len(supply)), np.int64)
+    for column, own in enumerate(supply):
+        demands[list(own.demands), column] = list(own.demands.values())
+    dates = list(_task_dates(timing, supply))
+    releases, deadlines, pins = ([None if w[side] is None else days(w[side]) for w in dates] for side in range(3))
+    summaries = (row for row in workplan.rows.values() if row.is_summary and row.tasks and not row.is_project)
+    project = Project(
+        list(map(days, timing.durations)),
+        demands,
+        [own.capacity for own in supply],
+        ids=[task.row.id for task in workplan.tasks],
+        names=[task.row.name for task in workplan.tasks],
+        resources=[own.name for own in supply],
+        links=[Link(before, after, kind, days(lag)) for before, after, kind, lag in timing.links],
+        releases=releases,
+        deadlines=deadlines,
+        pins=pins,
+        capacity_changes=[
+            CapacityChange(own.name, days(begin), days(end), amount)
+            for own in supply
+            for begin, end, amount in own.changes
+        ],
+        calendar=workplan.clock.calendar(timing.origin, day),
+        outline=[Summary(row.id, row.name, row.tasks) for row in summaries],
+        left_out=workplan.omissions.phrases(),
+    )
+    return with_source(project, data)
+
+
+def _timed(workplan: Workplan, reading: Reading) -> tuple[Timing, list[Supply]]:
+    resources = read_resources(workplan, Omissions(()) if reading.ignore_resources else workplan.omissions)
+    places = named([resource.name for resource in resources], reading.capacity, "resource")
+    given = {resources[place]: reading.capacity[name] for name, place in places.items()}
+    used = [resource for resource in resources if resource.demands]
+    if used and reading.ignore_resources:
+        workplan.omissions.add("all resources")
+        used = []
+    limits.check_size(len(workplan.tasks), len(used))
+    timing = Timing(workplan, is_levelled=bool(used))
+    if used:
+        _mention_levelling(workplan, {task for resource in used for task in resource.demands})
+    return timing, supplies(used, given, timing)
+
+
+def _mention_levelling(workplan: Workplan, staffed: set[int]) -> None:
+    waiting = [workplan.tasks[task] for task in sorted(staffed) if not workplan.tasks[task].has_started]
+    if len({task.row.record.text("Priority") or "500" for task in waiting if task.pin is None}) > 1:
+        workplan.omissions.add("priorities")
+    if manual := sum(task.is_dated for task in waiting):
+        message = f"Manual tasks stay at their dates, and {manual:,} of them use resources"
+        warnings.warn(f"{message}; --leave-out manual-dates lets them move", ReadingWarning, stacklevel=2)
+
+
+def _compare_with_file(timing: Timing, reading: Reading) -> None:
+    """Levelling delays, dates typed in without a constraint, and whatever else put a task where its links do not."""
+    if reading.start_date is None and not reading.holidays:
+        for task, span in zip(timing.workplan.tasks, timing.spans, strict=True):
+            dates = zip((task.row.start, task.row.finish), span, strict=True)
+            is_typed_in = task.is_dated or values.flag(task.row.record, "Manual")
+            if not is_typed_in and any(
+                date and abs(timing.minute(date) - timing.minute(own)) > 1 for date, own in dates
+            ):
+                timing.workplan.omissions.add("dates that do not follow from links and constraints", task.row.id)
+
+
+def _task_dates(timing: Timing, supply: Sequence[Supply]) -> Iterator[tuple[int | None, int | None, int | None]]:
+    """Each task's release, deadline and pin."""
+    leaving = [(own.end, own) for own in supply if own.end is not None]
+    for number, task in enumerate(timing.workplan.tasks):
+        start = timing.release(number) if task.pin is None else timing.starts[number]
+        dues = [
+            (end, "resource-calendars", f"{own.name} has left")
+            for end, own in leaving
+            if number in own.demands and not task.has_finished
+        ]
+        if task.deadline is not None:
+            dues.append((timing.minute(task.deadline), "deadlines", "its deadline has passed"))
+        possible = [start] if timing.is_evening_milestone(number) else []  # which is then shown as a finish
+        for due, part, event in dues:
+            if due >= start + timing.durations[number] * task.has_started:
+                possible.append(due)
+            elif task.has_started:
+                timing.workplan.omissions.add("deadlines that started work will miss", task.row.id)
+            else:
+                raise refusal(part, f"{task.row.title} cannot start before {event}")
+        deadline = min(possible, default=None)
+        yield (start, deadline, None) if task.pin is None else (None, deadline, start)

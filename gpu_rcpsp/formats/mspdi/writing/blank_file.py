@@ -1,0 +1,196 @@
+"""A whole file for a project that came from another format. Its tasks are not yet at their dates."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import pairwise
+
+import numpy as np
+
+from gpu_rcpsp.formats.mspdi.document import elements, values
+from gpu_rcpsp.formats.mspdi.document.clock import Clock, length
+from gpu_rcpsp.formats.mspdi.document.elements import element, escaped
+from gpu_rcpsp.formats.mspdi.document.markup import NAMESPACE
+from gpu_rcpsp.formats.mspdi.document.values import spelt_date, spelt_duration
+from gpu_rcpsp.formats.mspdi.reading.links import TYPES
+from gpu_rcpsp.formats.mspdi.reading.resources import WORK
+from gpu_rcpsp.formats.mspdi.reading.tasks import Constraint
+from gpu_rcpsp.model.checking.feasibility import choice_of
+from gpu_rcpsp.model.description.calendar import Calendar
+from gpu_rcpsp.model.description.project import Project, form_of
+from gpu_rcpsp.model.quantities import Exact, Integers
+
+CustomField = tuple[str, str, str]
+"""Its number, name and alias."""
+OWN_ID, OWN_MODE = ("188743731", "Text1", "Task id"), ("188743734", "Text2", "Task mode")
+OWN_START = ("188743737", "Text3", "Task start before rounding")
+_MATERIAL, _HOURS, _DAYS = 0, 5, 7
+_ENDS_OF_TIME = [values.moment_of(datetime(year, 1, 1)) for year in (2050, 2150)]
+"""Of MS Project up to 2010, and since."""
+
+
+def uids_of(project: Project) -> list[int]:
+    """The ids if they can serve, else numbers from 1."""
+    if all(name.isascii() and name.isdecimal() and name[0] != "0" and len(name) < 7 for name in project.ids):
+        return list(map(int, project.ids))
+    return list(range(1, project.num_tasks + 1))
+
+
+class BlankFile:
+    """Times are rounded to minutes as moments, and lengths taken between those, so that nothing comes to overlap."""
+
+    def __init__(self, project: Project, calendar: Calendar, ticks: Integers, modes: Integers | None) -> None:
+        """`ticks` are the starts, and `modes` count from 1."""
+        numbers, choice = form_of(project), choice_of(project, modes)
+        self._project, self._unit, self._demands = project, calendar.unit_minutes, numbers.demands[choice]
+        self._clock, self._uids = Clock.of(calendar), uids_of(project)
+        self._zero = self._clock.worked(values.moment_of(calendar.start))
+        self.starts, self._finishes = (
+            (self._zero + np.rint(numbers.scale.in_units(times) * float(self._unit)).astype(np.int64)).tolist()
+            for times in (ticks, ticks + numbers.durations[choice])
+        )
+        self._own: dict[CustomField, Sequence[object]] = {OWN_ID: project.ids}
+        if modes is not None and project.modes:
+            self._own[OWN_MODE] = modes.tolist()
+        if numbers.scale.tick * self._unit % 1:
+            self._own[OWN_START] = numbers.scale.exact_times(ticks)
+        counts_days = 60 < self._unit <= values.DAY and isinstance(self._unit, int)
+        self._day = self._unit if counts_days else max(map(length, self._clock.week))
+        self._format = _DAYS if self._unit > 60 else _HOURS
+
+    def render(self) -> bytes:
+        body = element(
+            "Project",
+            SaveVersion=14,
+            ScheduleFromStart=1,
+            StartDate=spelt_date(self._date(0)),
+            FinishDate="",
+            CurrencyCode="USD",  # which the schema requires
+            CalendarUID=1,
+            DefaultStartTime=spelt_date(max(self._clock.week, key=length)[0][0])[11:],
+            DefaultFinishTime=spelt_date(max(self._clock.week, key=length)[-1][1])[11:],
+            MinutesPerDay=self._day,
+            MinutesPerWeek=sum(map(length, self._clock.week)),
+            DurationFormat=self._format,
+            NewTasksAreManual=0,
+            ExtendedAttributes="".join(
+                element("ExtendedAttribute", FieldID=a, FieldName=b, Alias=c) for a, b, c in self._own
+            ),
+            Calendars=elements.calendar(1, self._clock),
+            Tasks="".join(self._rows()),
+            Resources="".join(map(self._resource, range(self._project.num_resources))) or None,
+            Assignments="".join(self._assignments()) or None,
+        ).removeprefix("<Project>")
+        return f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n<Project xmlns="{NAMESPACE}">{body}'.encode()
+
+    def _date(self, time: Exact, finish: bool = False) -> int:
+        moment = self._clock.moment(self._zero + round(time * self._unit), finish=finish)
+        return min(max(moment, values.FIRST_MOMENT + 1), _ENDS_OF_TIME[-1])
+
+    def _rows(self) -> Iterator[str]:
+        """In the project's order, but with each summary's tasks together."""
+        project, links = self._project, self._links()
+        above: list[tuple[int, ...]] = [()] * project.num_tasks
+        for number, summary in enumerate(project.outline):
+            for task in map(int, summary.tasks):
+                above[task] += (number,)
+        first: dict[tuple[int, ...], int] = {}
+        places = [
+            [*(first.setdefault(path[:depth], task) for depth in range(1, len(path) + 1)), task]
+            for task, path in enumerate(above)
+        ]
+        row, last_uid = 0, max(self._uids)
+        for task in sorted(range(project.num_tasks), key=places.__getitem__):
+            for level, number in enumerate(above[task], 1):
+                if places[task][level - 1] == task:
+                    summary, row, last_uid = project.outline[number], row + 1, last_uid + 1
+                    own = {"Duration": "", "DurationFormat": self._format, "Summary": 1}
+                    yield _row(last_uid, row, summary.name or summary.id, level, own, [_custom(OWN_ID, summary.id)])
+            row, name, level = row + 1, project.names[task] or project.ids[task], len(above[task]) + 1
+            inner = [*links[task], *(_custom(field, str(own[task])) for field, own in self._own.items())]
+            yield _row(self._uids[task], row, name, level, self._task(task), inner)
+
+    def _task(self, task: int) -> dict[str, object]:
+        project, minutes = self._project, self._finishes[task] - self.starts[task]
+        kind, time = Constraint.AS_SOON_AS_POSSIBLE, project.pins.get(task, project.releases.get(task))
+        if time is not None:
+            is_kept = task in project.pins and self._clock.worked(self._date(time)) == self.starts[task]
+            kind = Constraint.MUST_START_ON if is_kept else Constraint.START_NO_EARLIER_THAN
+        dues = [self._date(project.deadlines[task], finish=True)] if task in project.deadlines else []
+        if time is not None and task in project.pins and kind != Constraint.MUST_START_ON:
+            dues.append(self._clock.after(self._date(time), minutes))  # so that MS Project shows it as late
+        return {
+            "Duration": spelt_duration(minutes),
+            "DurationFormat": self._format,
+            "EffortDriven": 0,
+            "Estimated": 0,
+            "Milestone": int(not minutes),
+            "Summary": 0,
+            "PercentComplete": 0,
+            "ActualDuration": spelt_duration(0),
+            "RemainingDuration": spelt_duration(minutes),
+            "ConstraintType": int(kind),
+            "ConstraintDate": None if time is None else spelt_date(self._date(time)),
+            "Deadline": spelt_date(min(dues)) if dues else None,
+        }
+
+    def _links(self) -> list[list[str]]:
+        """By task. MS Project allows two tasks one link, and with known durations the tightest implies the rest."""
+        project, events = self._project, {"S": self.starts, "F": self._finishes}
+        given = [(task, after, "FS", 0) for task, row in enumerate(project.successors) for after in row]
+        given += [(int(k.predecessor), int(k.successor), k.type, round(k.lag * self._unit)) for k in project.links]
+        tightest: dict[tuple[int, int], tuple[int, str, int]] = {}
+        for before, after, kind, lag in given:
+            room = events[kind[1]][after] - events[kind[0]][before]
+            own = (room - lag, kind, min(lag, room))
+            tightest[before, after] = min(own, tightest.get((before, after), own))
+        links: list[list[str]] = [[] for _ in project.ids]
+        for (before, after), (_, kind, lag) in tightest.items():
+            fields = {"Type": TYPES.index(kind), "CrossProject": 0, "LinkLag": 10 * lag, "LagFormat": self._format}
+            links[after].append(element("PredecessorLink", PredecessorUID=self._uids[before], **fields))
+        return links
+
+    def _resource(self, number: int) -> str:
+        """A budget becomes a material, of which MS Project knows no limit."""
+        project, capacity = self._project, int(self._project.capacities[number])
+        own = {"UID": number + 1, "ID": number + 1, "Name": escaped(project.resources[number])}
+        if number in project.nonrenewable:
+            return element("Resource", **own, Type=_MATERIAL, IsNull=0, Notes=f"The budget is {capacity}.")
+        steps, changes, tick = {values.FIRST_MOMENT: capacity}, form_of(project).changes, form_of(project).scale.tick
+        for _, start, end, amount in changes[changes[:, 0] == number].tolist():
+            steps |= {self._edge(start * tick): amount} | {self._edge(end * tick): capacity}
+        steps = {moment: amount for moment, amount in steps.items() if moment < _ENDS_OF_TIME[-1]}
+        steps[next(end for end in _ENDS_OF_TIME if end > max(steps))] = 0
+        periods = [
+            element(
+                "AvailabilityPeriod",
+                AvailableFrom=spelt_date(begin),
+                AvailableTo=spelt_date(end - (end % values.DAY == 0)),
+                AvailableUnits=steps[begin],
+            )
+            for begin, end in pairwise(steps)
+        ]
+        listed = "".join(periods) if len(periods) > 1 else None
+        return element("Resource", **own, Type=WORK, IsNull=0, MaxUnits=capacity, AvailabilityPeriods=listed)
+
+    def _edge(self, time: Exact) -> int:
+        """Midnight, if no work lies between that and the time."""
+        moment = self._date(time)
+        midnight = moment - moment % values.DAY
+        return midnight if self._clock.worked(midnight) == self._clock.worked(moment) else moment
+
+    def _assignments(self) -> Iterator[str]:
+        for uid, (task, resource) in enumerate(np.argwhere(self._demands).tolist(), 1):
+            amount = int(self._demands[task, resource])
+            minutes = 60 if resource in self._project.nonrenewable else self._finishes[task] - self.starts[task]
+            work, date = spelt_duration(amount * minutes), spelt_date(self._date(0))
+            own = {"UID": uid, "TaskUID": self._uids[task], "ResourceUID": resource + 1, "ActualWork": "PT0H0M0S"}
+            yield element("Assignment", **own, Finish=date, RemainingWork=work, Start=date, Units=amount, Work=work)
+
+
+def _row(uid: int, row: int, name: str, level: int, fields: dict[str, object], inner: Sequence[str]) -> str:
+    head = {"UID": uid, "ID": row, "Name": escaped(name), "Active": 1, "Manual": 0, "Type": 0, "IsNull": 0}
+    return element("Task", *inner, **head, OutlineLevel=level, Start="", Finish="", **fields)
+
+
+def _custom(field: CustomField, text: str) -> str:
+    return element("ExtendedAttribute", FieldID=field[0], Value=escaped(text))

@@ -1,0 +1,103 @@
+"""Moves a file's tasks to a schedule's dates, so that they stay there when MS Project recalculates.
+
+A task that its links no longer place gets "start no earlier than". The others go on following their links.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.formats.mspdi.document import values
+from gpu_rcpsp.formats.mspdi.document.clock import Clock
+from gpu_rcpsp.formats.mspdi.document.editor import Editor
+from gpu_rcpsp.formats.mspdi.document.markup import Record
+from gpu_rcpsp.formats.mspdi.document.values import spelt_date
+from gpu_rcpsp.formats.mspdi.reading.rows import Row
+from gpu_rcpsp.formats.mspdi.reading.tasks import CONTOURED, Constraint, Task, constraint_of, is_manual
+from gpu_rcpsp.formats.mspdi.reading.workplan import Span, Workplan
+
+_REMAINING_WORK = "1"
+"""A Type of TimephasedData."""
+
+
+def level(workplan: Workplan, starts: Sequence[int], editor: Editor) -> int:
+    """`starts` are by task, as `plan.clock.worked` counts. Returns the project's finish."""
+    spans, moved = workplan.forward_pass(starts)
+    held = set(moved)
+    for number, (task, span) in enumerate(zip(workplan.tasks, spans, strict=True)):
+        if not task.has_started:
+            _move(task.row, span, task.clock, workplan, editor)
+            _constrain(task, span.start if number in held else None, editor)
+    for row in workplan.rows.values():
+        if row.tasks and row.is_summary and not is_manual(row, workplan.omissions):
+            _roll_up(row, [spans[task] for task in row.tasks], workplan, editor)
+        elif row.is_project and not row.tasks:
+            _roll_up(row, spans, workplan, editor)
+    editor.update(workplan.root, "FinishDate", spelt_date(finish := max(span.finish for span in spans)))
+    if not values.flag(workplan.root, "ScheduleFromStart", True):
+        editor.update(workplan.root, "ScheduleFromStart", 1)
+    return finish
+
+
+def _constrain(task: Task, held_at: int | None, editor: Editor) -> None:
+    """A task has one constraint, so a latest date becomes its deadline. A pin that was missed stays, as a fault."""
+    record = task.row.record
+    editor.update(record, "LevelingDelay", 0)
+    if task.pin is not None:
+        return
+    kind, date = constraint_of(record)
+    if held_at is None:
+        if kind == Constraint.AS_LATE_AS_POSSIBLE:
+            editor.set(record, "ConstraintType", int(Constraint.AS_SOON_AS_POSSIBLE))
+        return
+    editor.set(record, "ConstraintType", int(Constraint.START_NO_EARLIER_THAN))
+    editor.set(record, "ConstraintDate", spelt_date(held_at))
+    if date is not None and "LATER" in kind.name:
+        due = task.finish_for(date) if kind == Constraint.START_NO_LATER_THAN else date
+        editor.set(record, "Deadline", spelt_date(min(due, values.moment(record, "Deadline") or due)))
+
+
+def _roll_up(row: Row, spans: Sequence[Span], workplan: Workplan, editor: Editor) -> None:
+    span = Span(min(own.start for own in spans), max(own.finish for own in spans))
+    if span == (row.start, row.finish):
+        return
+    _move(row, span, workplan.clock, workplan, editor)
+    minutes = workplan.clock.worked(span.finish) - workplan.clock.worked(span.start)
+    done = 0
+    with suppress(InputError):
+        done = values.duration(row.record, "ActualDuration") or 0
+    for name, length in (("Duration", minutes), ("ManualDuration", minutes), ("RemainingDuration", minutes - done)):
+        editor.update(row.record, name, values.spelt_duration(max(length, 0)))
+
+
+def _move(row: Row, span: Span, clock: Clock, workplan: Workplan, editor: Editor) -> None:
+    def working(dates: Sequence[int | None]) -> list[int | None]:
+        return [date and clock.worked(date) for date in dates]
+
+    if working(span) != working((row.start, row.finish)):
+        for name, date in zip(("Start", "Finish"), map(spelt_date, span), strict=True):
+            editor.set(row.record, name, date)
+            for other in (f"Manual{name}", f"Early{name}"):
+                editor.update(row.record, other, date)
+        for assignment in workplan.assignments[row.uid]:
+            with suppress(InputError):  # what played no part in the search must not cost its result
+                _move_assignment(assignment, row, span, clock, editor)
+
+
+def _move_assignment(record: Record, row: Row, span: Span, clock: Clock, editor: Editor) -> None:
+    shift = clock.worked(span.start) - clock.worked(row.start or span.start)
+
+    def move(own: Record) -> None:
+        """In working time, and within the task."""
+        earliest = span.start
+        for name, old, new in zip(("Start", "Finish"), (row.start, row.finish), span, strict=True):
+            if (date := values.moment(own, name)) is not None:
+                shifted = clock.moment(clock.worked(date) + shift, finish=name == "Finish")
+                earliest = new if old in (date, None) else min(max(shifted, earliest), span.finish)
+                editor.update(own, name, spelt_date(earliest))
+
+    move(record)
+    for stretch in record.each("TimephasedData"):
+        if stretch.text("Type") == _REMAINING_WORK:
+            # Hours that nobody set day by day MS Project works out again.
+            (move if values.integer(record, "WorkContour") == CONTOURED else editor.remove)(stretch)

@@ -1,0 +1,1 @@
+"""From the rows of a table whose roles are known to the parts of a project."""

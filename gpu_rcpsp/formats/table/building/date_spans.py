@@ -1,0 +1,72 @@
+"""Summary rows in an export that has lost its outline, but kept another tool's dates."""
+
+from collections import defaultdict
+from contextlib import suppress
+from datetime import date
+
+from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.formats.table.building.network import Network
+from gpu_rcpsp.formats.table.building.rows import Table
+from gpu_rcpsp.formats.table.cells import vocabulary
+from gpu_rcpsp.formats.table.cells.dates import DateStyle
+from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
+from gpu_rcpsp.formats.table.cells.vocabulary import says
+
+_Days = tuple[int, int]
+_MOST_UNDER = 500
+
+
+def parents_by_dates(table: Table, network: Network) -> list[int | None]:
+    """A summary needs nobody, and spans exactly the shorter rows after it, to none of which it is linked."""
+    spans, needs = _spans(table), [*table.columns.capacities, *table.columns.of("resources")]
+    durations = [table.rough_duration(cells) for _, cells in table.rows] if spans else []
+    neighbours = defaultdict(set)
+    for arc in network.arcs:
+        neighbours[arc.before].add(arc.after)
+        neighbours[arc.after].add(arc.before)
+
+    parents: list[int | None] = [None] * len(spans)
+    tops: list[int] = []  # the rows below that have no parent yet, the nearest last
+    for row in reversed(range(len(spans))):
+        under = []
+        if all(is_blank(table.rows[row][1][column]) or table.rows[row][1][column] == "0" for column in needs):
+            for other in reversed(tops[-_MOST_UNDER:]):
+                is_inside = spans[row][0] <= spans[other][0] and spans[other][1] <= spans[row][1]
+                if not is_inside or other in neighbours[row] or 0 < durations[row] < durations[other]:
+                    break
+                under.append(other)
+        if _sums_up(spans[row], [spans[other] for other in under]):
+            for _ in under:
+                parents[tops.pop()] = row
+        tops.append(row)
+
+    heads = {parent for parent in parents if parent is not None}
+    if len(heads) == 1 and len(tops) > 1:
+        (head,) = heads
+        raise InputError(
+            f"{table.rows[head][0]}: by its dates, {table.label(head)} sums up the rows after it; if so, indent their "
+            "names, and if not, --column outline=none takes every row as a task"
+        )
+    return parents
+
+
+def _sums_up(span: _Days, parts: list[_Days]) -> bool:
+    """Tasks that merely run beside each other often begin together, or end together."""
+    is_hull = bool(parts) and span == (min(start for start, _ in parts), max(finish for _, finish in parts))
+    return is_hull and span not in parts
+
+
+def _spans(table: Table) -> list[_Days]:
+    """None at all unless each row has one."""
+    style = DateStyle(cell for _, cells in table.rows for cell in cells)
+
+    def days(pattern: str) -> list[int]:
+        for column in (column for column, title in enumerate(table.header) if says(title, pattern)):
+            with suppress(InputError):
+                moments = {cell: style.read(cell, "") for cell in {cells[column] for _, cells in table.rows}}
+                known: dict[str, date] = {cell: moment for cell, moment in moments.items() if moment}
+                if len(known) == len(moments):
+                    return [known[cells[column]].toordinal() for _, cells in table.rows]
+        return []
+
+    return list(zip(days(vocabulary.STARTS), days(vocabulary.FINISHES), strict=False))

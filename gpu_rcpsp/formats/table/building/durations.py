@@ -1,0 +1,80 @@
+"""The durations of a task table, and the unit that all its times are in."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from gpu_rcpsp.errors import InputError, located
+from gpu_rcpsp.formats.table.building.rows import Table
+from gpu_rcpsp.formats.table.cells import terms
+from gpu_rcpsp.formats.table.cells.milestones import milestone_test
+from gpu_rcpsp.formats.table.cells.sheet import note
+from gpu_rcpsp.formats.table.cells.spans import Clock, Span, settled, unit_called, unit_in
+from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
+from gpu_rcpsp.formats.table.roles.columns import ESTIMATES
+from gpu_rcpsp.model import limits
+from gpu_rcpsp.model.quantities import Exact, exact
+
+_THREE_POINTS = re.compile(r"[(\[]([\d.]+), *([\d.]+), *([\d.]+)[)\]]")
+
+
+def read_durations(table: Table, tasks: Sequence[int], *, is_dated: bool) -> tuple[list[Exact], Clock]:
+    """Of the rows that are `tasks`."""
+    columns = table.columns.of("duration") or table.columns.of(*ESTIMATES)
+    stated = unit_in(table.header[table.columns.duration])
+    is_milestone, own_units = milestone_test(table.header, table.columns.of("milestone")), table.cells("unit")
+    spans: list[list[Span]] = []
+    for row in tasks:
+        (place, cells), what = table.rows[row], f"the duration of {table.label(row)}"
+        texts = ["0" if is_blank(cells[c]) and is_milestone(cells) else cells[c] for c in columns]
+        if len(texts) == 1 and (points := _THREE_POINTS.fullmatch(texts[0])):
+            texts = list(points.groups())
+        with located(place):
+            if "" in texts:
+                raise InputError(f"{what} is blank: give one, which is 0 for a milestone, or remove the row")
+            spans.append([table.span(text, what, unit_called(own_units[row]) or stated) for text in texts])
+            if any(amount < 0 for span in spans[-1] for amount, _ in span):
+                raise InputError(f"{what} is {', '.join(texts)}, but must be at least 0")
+            if len(texts) > len(columns) and spans[-1] != sorted(spans[-1]):
+                raise InputError(f"{what} is {', '.join(texts)}: give one, or three estimates from least to most")
+
+    used = {unit: row for row, own in zip(tasks, spans, strict=True) for span in own for amount, unit in span if amount}
+    clock = _clock(table, used, stated, is_dated)
+    times = []
+    for row, own in zip(tasks, spans, strict=True):
+        with located(table.rows[row][0]):
+            parts = [[(amount, settled(unit, used)) for amount, unit in span] for span in own]
+            times.append([clock.time(span, f"the duration of {table.label(row)}") for span in parts])
+    if all(len(own) == 1 for own in times):
+        return _no_finer_than_allowed([time for (time,) in times]), clock
+    note("each duration is (optimistic + 4 × likely + pessimistic) / 6, to two decimals")
+    estimates = (own * (3 // len(own)) for own in times)
+    return [exact(Fraction((100 * (o + 4 * m + p) + 3) // 6, 100), "a duration") for o, m, p in estimates], clock
+
+
+def _clock(table: Table, used: dict[str, int], stated: str, is_dated: bool) -> Clock:
+    """`used` has a row for each unit."""
+    units = {settled(unit, used) or "days" * (is_dated or "days" in used) for unit in used}
+    if len(units) <= 1:
+        unit = units.pop() if units else stated or "days" * is_dated
+        if is_dated and unit not in terms.MINUTES:
+            raise InputError(f"durations in {unit!r} cannot be put on a calendar: write minutes, hours, days or weeks")
+        return Clock(unit)
+    if "" in units:
+        (place, cells), other = table.rows[used[""]], min(units - {""})
+        bare = cells[table.columns.duration]
+        raise InputError(f"{place}: the duration {bare} has no unit, but others are in {other}: use one unit")
+    month = ", and 20 days to a month" * ("months" in units)
+    note(
+        f"the durations have several units, so all times are in days, with 8 hours to a day and 5 days to a week{month}"
+    )
+    return Clock("days")
+
+
+def _no_finer_than_allowed(times: list[Exact]) -> list[Exact]:
+    """A formula gives a third with 15 decimals."""
+    finest = 10**limits.DECIMALS
+    if all(time.denominator <= finest for time in times):
+        return times
+    note(f"the durations are rounded to {limits.DECIMALS} decimals")
+    return [exact(Fraction(round(time * finest), finest), "a duration") for time in times]

@@ -1,0 +1,182 @@
+"""The links between the rows of a task table, and the column by which they name the rows."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from gpu_rcpsp.errors import InputError, located
+from gpu_rcpsp.formats.table.building.rows import LINK_ROLES, Table
+from gpu_rcpsp.formats.table.cells.links import Links, Mention, link_types, loosely
+from gpu_rcpsp.formats.table.cells.sheet import note
+from gpu_rcpsp.formats.table.cells.spans import unit_in
+from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
+from gpu_rcpsp.formats.table.cells.vocabulary import HEADINGS, says
+from gpu_rcpsp.formats.table.roles.columns import is_counter
+from gpu_rcpsp.formats.table.roles.header import listing
+from gpu_rcpsp.model import limits
+
+
+class Arc(NamedTuple):
+    before: int
+    after: int
+    type: str
+    lag: str
+    place: str
+
+
+@dataclass(frozen=True)
+class Network:
+    key: int | None
+    """The column that the links refer to, or None for the rows' numbers."""
+    links: Links
+    arcs: list[Arc]
+
+
+def read_network(table: Table) -> Network:
+    """By the first column that has all the tasks that are mentioned."""
+    failures = []
+    for key in _keys(table):
+        network = _attempt(table, key)
+        if isinstance(network, Network):
+            if network.key is None:
+                _refuse_unsure_numbers(table, network)
+            elif not table.columns.of("id") and network.key in table.columns.of("outline"):
+                network = _outline_or_row_numbers(table, network)
+            for assumption in network.links.assumptions:
+                note(assumption)
+            return network if table.columns.of(*LINK_ROLES) else replace(network, arcs=_on_arrows(table))
+        failures.append(network)
+    raise max(failures, key=lambda failure: failure[0])[1]
+
+
+def labels_in(table: Table, key: int | None) -> list[str]:
+    return list(map(str, table.numbers)) if key is None else [cells[key] for _, cells in table.rows]
+
+
+def _keys(table: Table) -> Iterator[int | None]:
+    columns = table.columns
+    yield from dict.fromkeys([columns.label, *columns.of("outline")])
+    for column in columns.spare:
+        labels, title = labels_in(table, column), table.header[column]
+        is_worded = 2 * sum(map(str.isdigit, labels)) < len(labels)
+        is_like_ids = says(title, *HEADINGS["id"]) or (title and is_counter(title)) or is_worded
+        if is_like_ids and len(set(labels) - {""}) == len(labels):
+            yield column
+    if not columns.of("id") and not any(map(str.isdigit, table.cells("label"))):
+        yield None
+
+
+def _attempt(table: Table, key: int | None) -> Network | tuple[int, InputError]:
+    """A failure comes with how far it got."""
+    columns, arcs = table.columns, {role: list[Arc]() for role in LINK_ROLES}
+    names = table.cells("name" if key == columns.label or columns.of("id") else "label")
+    lists = [cells[column] for column in columns.of(*LINK_ROLES) for _, _, cells in table.link_rows]
+    links = Links(labels_in(table, key), names, lists, has_decimal_commas=table.sheet.delimiter == ";")
+    detailed = "predecessors" if columns.of("predecessors") else "successors"
+    for done, (row, place, cells) in enumerate(table.link_rows):
+        try:
+            with located(where := f"{place}, task {table.label(row)}"):
+                for role, own in arcs.items():
+                    mentions = [mention for c in columns.of(role) if cells[c] for mention in links.mentions(cells[c])]
+                    for other, kind, lag in _with_details(table, cells, mentions) if role == detailed else mentions:
+                        own.append(Arc(*((other, row) if role == "predecessors" else (row, other)), kind, lag, where))
+                    limits.check("arcs", len(own), limits.ARCS)
+        except InputError as error:
+            return done, error
+    # Where both columns list a link, one may leave out its type and lag.
+    told = {role: {arc[:2] for arc in own if arc.type or arc.lag} for role, own in arcs.items()}
+    pairs = zip(LINK_ROLES, reversed(LINK_ROLES), strict=True)
+    kept = [arc for role, other in pairs for arc in arcs[role] if arc.type or arc.lag or arc[:2] not in told[other]]
+    return Network(key, links, kept)
+
+
+def _with_details(table: Table, cells: Sequence[str], mentions: list[Mention]) -> list[Mention]:
+    """From the columns of types and lags, which have one entry for all of a row's links, or one for each."""
+    for role in ("link-type", "lag"):
+        for column in table.columns.of(role):
+            cell, title = cells[column], table.header[column]
+            if is_blank(cell) or (role == "lag" and re.fullmatch(r"[+-]?0+([.,]0+)? ?[^\W\d]*", cell)):
+                continue
+            entries = (
+                link_types(cell)
+                if role == "link-type"
+                else re.split(r" ?[,;|] ?", cell)
+                if len(mentions) > 1
+                else [cell]
+            )
+            if role == "link-type" and entries and not mentions:
+                continue
+            if not mentions or len(entries) not in (1, len(mentions)):
+                raise InputError(f"the column {title} has {cell[:40]}, which does not fit its {len(mentions)} links")
+            for index, mention in enumerate(mentions):
+                entry = entries[index % len(entries)]
+                if role == "link-type":
+                    mentions[index] = mention._replace(type=mention.type or entry)
+                elif mention.lag:
+                    raise InputError(f"a link has a lag of its own, and another in the column {title}")
+                else:
+                    mentions[index] = mention._replace(lag=f"{entry} {unit_in(title) * entry[-1:].isdigit()}".strip())
+    return mentions
+
+
+def _refuse_unsure_numbers(table: Table, network: Network) -> None:
+    """Some programs count blank rows, and some do not."""
+    gaps = [row for row, (place, _) in enumerate(table.rows) if row and place in table.sheet.after_gaps]
+    if gaps and any(arc.before >= gaps[0] for arc in network.arcs):
+        raise InputError(
+            f"the links are row numbers, but the blank row above {table.rows[gaps[0]][0]} may or may not count: "
+            "remove it, or add a column of ids"
+        )
+
+
+def _outline_or_row_numbers(table: Table, by_outline: Network) -> Network:
+    """Whole numbers may be either. Links mostly lead down the table."""
+    by_row = _attempt(table, None)
+    if not isinstance(by_row, Network) or by_row.arcs == by_outline.arcs:
+        return by_outline
+    codes = labels_in(table, by_outline.key)
+
+    def oddities(network: Network) -> int:
+        return sum(
+            arc.before >= arc.after or codes[arc.after].startswith(f"{codes[arc.before]}.") for arc in network.arcs
+        )
+
+    if oddities(by_row) < oddities(by_outline):
+        _refuse_unsure_numbers(table, by_row)
+        note("the links are taken as row numbers, from 1")
+        return by_row
+    note(f"the links are taken as numbers of the column {table.title('outline')}, not as row numbers")
+    return by_outline
+
+
+def _on_arrows(table: Table) -> list[Arc]:
+    """An activity follows those that end at the event where it begins."""
+    ends, arriving = _events(table), defaultdict(list)
+    for row, (_, head) in enumerate(ends):
+        arriving[head].append(row)
+    limits.check("arcs", sum(len(arriving[tail]) for tail, _ in ends), limits.ARCS)
+    arcs = [
+        Arc(before, row, "", "", table.rows[row][0]) for row, (tail, _) in enumerate(ends) for before in arriving[tail]
+    ]
+    if arcs:
+        source = (
+            "ids" if not table.columns.events else f"columns {listing([table.header[c] for c in table.columns.events])}"
+        )
+        note(f"the {source} are taken as pairs of events, so that 2-4 follows 1-2")
+    return arcs
+
+
+def _events(table: Table) -> Sequence[tuple[object, object]]:
+    """By row, or none at all. Textbooks call an activity by the two: 1-2, 2-4."""
+    if table.columns.events:
+        tail, head = table.columns.events
+        for place, _ in (row for row in table.rows if is_blank(row[1][tail]) or is_blank(row[1][head])):
+            raise InputError(f"{place}: give both {table.header[tail]} and {table.header[head]}, or remove the row")
+        return [(loosely(cells[tail]), loosely(cells[head])) for _, cells in table.rows]
+    found = [
+        re.fullmatch(r"\(?(\d{1,6}) ?(?:[-–,→]|->) ?(\d{1,6})\)?", table.label(row)) for row in range(len(table.rows))
+    ]
+    ends = [(int(events[1]), int(events[2])) for events in found if events]
+    return ends if len(ends) == len(found) and all(tail < head for tail, head in ends) else []

@@ -1,0 +1,189 @@
+"""The rows of a task table that stand for a task or a summary, and what the readers of their cells share."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import takewhile
+
+from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.formats.table.cells import terms, vocabulary
+from gpu_rcpsp.formats.table.cells.sheet import UNCOMPUTED, Rows, Sheet, note
+from gpu_rcpsp.formats.table.cells.spans import Span, read_span, unit_in
+from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle, is_blank
+from gpu_rcpsp.formats.table.cells.vocabulary import says
+from gpu_rcpsp.formats.table.roles.columns import ESTIMATES, Columns, is_counter
+from gpu_rcpsp.formats.table.roles.header import ignoring
+from gpu_rcpsp.model.quantities import Exact
+
+LINK_ROLES = ("predecessors", "successors")
+_RULE = re.compile(r":?-{3,}:?|")
+_FAILED = {"#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#N/A", "#NUM!"}
+
+
+class Table:
+    def __init__(self, sheet: Sheet, columns: Columns) -> None:
+        self.sheet, self.header, self.columns = sheet, sheet.header, columns
+        self.left_out: list[str] = []
+        self.rows: Rows = []
+        self.numbers: list[int] = []
+        """Of each row, from 1. Headings and totals have one too."""
+        self.link_rows: list[tuple[int, str, list[str]]] = []
+        """Each of `rows`, and each further row that only gives one another link, with the index of that one."""
+        body = self._body()
+        numeric = (*columns.of("duration", *ESTIMATES), *columns.capacities)
+        self.style = NumberStyle((cells[column] for _, cells in body for column in numeric), sheet.delimiter)
+        self._unit = unit_in(self.header[columns.duration])
+        self._spans: dict[tuple[str, str], Span] = {}
+        self._sums: list[Exact] = [0]
+        """Of the first rows' durations, as far as a row of totals has needed them."""
+        self._longest: Exact = 0
+        self._sort(body)
+
+    def cells(self, role: str) -> list[str]:
+        """Blank if no column has the role."""
+        column = next(iter(self.columns.of(role)), None)
+        return ["" if column is None else cells[column] for _, cells in self.rows]
+
+    def title(self, role: str) -> str:
+        return "".join(self.header[column] for column in self.columns.of(role)[:1])
+
+    def label(self, row: int) -> str:
+        cells = self.rows[row][1]
+        label = cells[self.columns.label] or next((cells[c] for c in self.columns.of("name") if cells[c]), "(unnamed)")
+        return label[:100]
+
+    def indents(self) -> list[int]:
+        """Of the names. Primavera indents the ids instead, and gives its summaries no name."""
+        has_ids_only = self.columns.of("name") and "" in self.cells("name")
+        by_column = (
+            [self.sheet.indents[place].get(column, 0) for place, _ in self.rows]
+            for column in self.columns.of("label", "name", "id" if has_ids_only else "")
+        )
+        return next((indents for indents in by_column if len(set(indents)) > 1), [0] * len(self.rows))
+
+    def is_bare(self, row: int) -> bool:
+        """Whether it has a name in words, and nothing else but its place in the outline."""
+        cells, labels = self.rows[row][1], self.columns.of("id", "label", "name", "outline", "level", "parent")
+        is_worded = any(re.search(r"[^\W\d]{3}", cells[column]) for column in self.columns.of("label", "name"))
+        return is_worded and not any(cell for column, cell in enumerate(cells) if column not in labels)
+
+    def span(self, cell: str, what: str, bare_unit: str = "") -> Span:
+        if (cell, bare_unit) not in self._spans:
+            self._spans[cell, bare_unit] = read_span(cell, what, self.style, bare_unit)
+        return self._spans[cell, bare_unit]
+
+    def rough_duration(self, cells: Sequence[str]) -> Exact:
+        """In minutes, for comparing rows before it is known which are tasks. It is 0 if it cannot be read."""
+        with suppress(InputError):
+            span = self.span(cells[self.columns.duration], "", self._unit)
+            return sum(amount * terms.MINUTES.get(unit, terms.MINUTES["days"]) for amount, unit in span)
+        return 0
+
+    def _body(self) -> Rows:
+        def is_tasks(row: tuple[str, list[str]]) -> bool:
+            """GanttProject lists people and their addresses under the tasks."""
+            return row[1][0] != self.header[0] or not any(says(cell, vocabulary.MAIL) for cell in row[1][2:3])
+
+        rows = list(takewhile(is_tasks, self.sheet.rows))
+        self.left_out += [f"the list of people from {place}" for place, _ in self.sheet.rows[len(rows) :][:1]]
+        capacity_places = {place for place, _ in self.columns.capacity_rows}
+        telling = (self.columns.label, self.columns.duration)
+        return [
+            (place, cells)
+            for place, cells in rows
+            if place not in capacity_places
+            and any(cells[column] != self.header[column] for column in telling)  # a printout repeats it on each page
+            and not all(map(_RULE.fullmatch, cells))
+        ]
+
+    def _sort(self, body: Rows) -> None:
+        columns, first_rows, since_total = self.columns, dict[str, int](), 0
+        read = [*columns.capacities, *(column for own in columns.roles.values() for column in own)]
+        for number, (place, cells) in enumerate(body, 1):
+            if not any(cells[column] for column in read):
+                continue
+            if self._is_total(place, cells, since_total):
+                note(f"{place} sums up other rows, so it is not taken as a task")
+                since_total = len(self.rows)
+                continue
+            self._refuse_failed_formulas(place, cells, read)
+            self._refuse_shifted_cells(place, cells)
+            if self._is_remark(cells):
+                note(f"{place} has only a heading or a remark, so it is not taken as a task")
+                continue
+            row = first_rows.setdefault(cells[columns.label], len(self.rows))
+            if row == len(self.rows) or not self._only_adds_a_link(row, cells):
+                row = len(self.rows)
+                self.rows.append((place, cells))
+                self.numbers.append(number)
+            self.link_rows.append((row, place, cells))
+
+    def _refuse_failed_formulas(self, place: str, cells: list[str], read: Sequence[int]) -> None:
+        for column in read:
+            if cells[column] == UNCOMPUTED:
+                raise InputError(
+                    f"{place}: the formula under {self.header[column]} has no stored value; "
+                    "open the workbook in a spreadsheet and save it, so that it is computed"
+                )
+            if cells[column] in _FAILED:
+                raise InputError(
+                    f"{place}: the column {self.header[column]} has {cells[column]}; {ignoring(self.header, column)}"
+                )
+
+    def _refuse_shifted_cells(self, place: str, cells: list[str]) -> None:
+        """A list without quotes pushes the later cells along, of which the last may well be blank."""
+        for column in self.columns.of(*LINK_ROLES, "resources") if place in self.sheet.overlong else ():
+            if cells[column] and any(cells[column + 1 : column + 2]):
+                raise InputError(
+                    f"{place}: it has more cells than there are headings; "
+                    f"a cell that contains {self.sheet.delimiter!r} needs quotes"
+                )
+
+    def _is_total(self, place: str, cells: list[str], since_total: int) -> bool:
+        is_nameless = not any(cells[c] for c in self.columns.of("id", "label", "name", "outline"))
+        if is_nameless and says(next(filter(None, cells)), terms.CAPTION_OF_TOTAL):
+            return True
+        if cells[self.columns.duration] and any(cells[c] for c in self.columns.of(*LINK_ROLES)):
+            return False
+        labels = [cells[c] for c in self.columns.of("id", "label", "name", "outline") if cells[c][:1].isalpha()]
+        if not cells[self.columns.label]:
+            labels += [cell for cell in cells[: self.columns.label] if cell]
+        if not any(says(cell, terms.TOTAL) for cell in labels):
+            return False
+        for _, other in self.rows[len(self._sums) - 1 :]:
+            self._sums.append(self._sums[-1] + (duration := self.rough_duration(other)))
+            self._longest = max(self._longest, duration)
+        total, sums = self.rough_duration(cells), self._sums
+        # Within a percent, since the parts may have been rounded for display.
+        is_sum = any(99 * total <= 100 * (sums[-1] - sums[first]) <= 101 * total for first in (0, since_total))
+        is_length = all(says(cell, terms.SURE_TOTAL) for cell in labels) and self.rows and total >= self._longest
+        if is_sum or is_length or cells[self.columns.duration] in ("", UNCOMPUTED):
+            return True
+        note(f"{place} is not the sum of the rows above, so it is taken as a task")
+        return False
+
+    def _is_remark(self, cells: list[str]) -> bool:
+        """Words alone, where tasks have both an id and a name."""
+        filled = [column for column, cell in enumerate(cells) if cell]
+        labels = self.columns.of("id", "name") if self.columns.of("id") else self.columns.of("outline", "label")
+        if len(filled) > 1 or len(labels) < 2 or filled[0] not in labels:
+            return False
+        return filled[0] == labels[1] or bool(re.search(r"[^\W\d]{2}.* |^[^\W\d]{4,}:?$", cells[filled[0]][:100]))
+
+    def _only_adds_a_link(self, row: int, cells: list[str]) -> bool:
+        columns, first = self.columns, self.rows[row][1]
+        links, label = columns.of(*LINK_ROLES, "lag", "link-type"), cells[columns.label]
+        if not label or all(is_blank(cells[c]) or cells[c] == first[c] for c in links):
+            return False
+        if not columns.of("id"):  # two tasks may well have one name
+            is_by_number = not label[0].isdigit() and any(cells[c][:1].isdigit() for c in columns.of(*LINK_ROLES))
+            is_indented = self.sheet.indents[self.rows[row][0]].get(columns.label, 0) > 1
+            differs = any(cells[c] not in ("", first[c]) for c in columns.spare if not is_counter(self.header[c]))
+            is_apart = row < len(self.rows) - 1 and (is_indented or columns.of("level", "parent"))
+            if is_by_number or is_apart or differs:
+                return False
+        others = (c for c in range(len(cells)) if c not in links and cells[c] not in ("", first[c]))
+        return all(
+            c in columns.dropped or (c in columns.spare and (is_counter(self.header[c]) or not cells[c].isdigit()))
+            for c in others
+        )

@@ -1,0 +1,116 @@
+"""The cells of a task table that name who does a task: "Fitter, Editor[50%], left robot or right robot"."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+
+from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.formats.table.cells import terms
+from gpu_rcpsp.formats.table.cells.links import unbracketed
+from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle, is_blank
+from gpu_rcpsp.formats.table.cells.vocabulary import says
+from gpu_rcpsp.model import limits
+from gpu_rcpsp.model.quantities import Exact, exact
+
+Crew = dict[str, Exact]
+"""By name, in whole people or machines."""
+_OUTSIDE_BRACKETS = r"(?![^()\[\]]{0,100}[)\]])"
+_LIST = re.compile(rf"[,;|\n]{_OUTSIDE_BRACKETS}")
+_OR = re.compile(rf" (?:{terms.OR}|OR|Or) {_OUTSIDE_BRACKETS}")
+_PLUS = re.compile(rf" \+ {_OUTSIDE_BRACKETS}")
+_PERHAPS_AND = re.compile(rf"(?: (?:{terms.AND}) |[&/+]){_OUTSIDE_BRACKETS}")
+_NUMBER = r"(?P<amount>\d[\d.,]*) ?(?P<percent>%)?"
+_WITH_AMOUNT = tuple(
+    map(
+        re.compile,
+        (
+            rf"(?P<name>.+?) ?[(\[] ?x?{_NUMBER} ?[)\]]",
+            rf"(?P<name>.+?)(?: ?[:=*×]| x) ?{_NUMBER}",
+            rf"(?P<name>.+?) (?=.*%){_NUMBER}",
+            rf"{_NUMBER}(?: ?[*×] ?| ?x | )(?P<name>[^\W\d].*)",
+        ),
+    )
+)
+_MATERIAL = re.compile(r"(.+?) ?\[[^\]]*\d[^\]]*\]")
+
+
+class Assignments:
+    def __init__(self, cells: Iterable[str], style: NumberStyle, known: Iterable[str]) -> None:
+        """Of all of a table's `cells`. Resources that have a column are `known`."""
+        self._style = style
+        self._spellings = {folded(name): name for name in known}
+        self.materials: dict[str, None] = {}
+        terms_used = {term for cell in set(cells) for choice in _choices(cell) for way in choice for term in way}
+        parts = [{folded(self._split_off(part)[0]) for part in _parts(term)} for term in terms_used]
+        self._uses = Counter(name for own in set(map(frozenset, parts)) for name in own)
+
+    def crews(self, cell: str) -> list[Crew]:
+        """One for each way to do the task."""
+        crews: list[Crew] = [{}]
+        for choice in _choices(cell):
+            limits.check("a task's modes", len(crews) * len(choice), limits.MODES)
+            ways = [[need for term in way for need in self._needs(term)] for way in choice]
+            crews = [
+                crew | dict(way)
+                for crew in crews
+                for way in ways
+                if len(choice) == 1 or crew.keys().isdisjoint(dict(way))
+            ]
+        if not crews:
+            raise InputError(f"{cell[:100]} cannot be chosen from without taking someone twice")
+        return list({frozenset(crew.items()): crew for crew in crews}.values())
+
+    def _needs(self, term: str) -> list[tuple[str, Exact]]:
+        """A name such as "Health and Safety" is one, unless one of its parts also works without the other."""
+        parts = _parts(term)
+        if not any(self._uses[folded(self._split_off(part)[0])] > 1 for part in parts):
+            parts = [term]
+        needs = []
+        for name, amount in map(self._split_off, parts):
+            if material := _MATERIAL.fullmatch(name):
+                self.materials[material[1]] = None
+            elif amount and not is_blank(name) and not says(name, terms.NOBODY):
+                self._refuse_damaged(name)
+                is_plural = amount > 1 and name.endswith("s") and folded(name[:-1]) in self._uses
+                singular = name[:-1] if is_plural else name
+                needs.append((self._spellings.setdefault(folded(singular), singular), amount))
+        return needs
+
+    def _refuse_damaged(self, name: str) -> None:
+        """A replacement character stands where another program could not decode a letter."""
+        if "\ufffd" in name:
+            start, *_, end = folded(name).split("\ufffd")
+            for other in sorted(self._uses.keys() - {folded(name)}):
+                if other.startswith(start) and other.endswith(end) and len(other) <= len(name) + 1:
+                    raise InputError(f"{name[:100]} has a damaged letter, and may be {other[:100]}: type it again")
+
+    def _split_off(self, term: str) -> tuple[str, Exact]:
+        for pattern in _WITH_AMOUNT if len(term) < 200 else ():
+            if found := pattern.fullmatch(term):
+                try:
+                    amount = self._style.read(found["amount"], "an amount")
+                except InputError:
+                    break
+                return found["name"], exact(Fraction(amount, 100 if found["percent"] else 1), "an amount")
+        return term, 1
+
+
+def folded(name: str) -> str:
+    """The same for "Ann", "ANN" and "Ann."."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
+def is_one_name(cell: str) -> bool:
+    return _choices(cell) == [[[cell]]] and len(_parts(cell)) == 1 and not re.search(r"[\[:=%]", cell)
+
+
+def _choices(cell: str) -> list[list[list[str]]]:
+    """A list of choices between ways, each with the terms that it needs together."""
+    entries = [" ".join(entry.split()) for entry in _LIST.split(unbracketed(cell))]
+    return [[_PLUS.split(way) for way in _OR.split(entry)] for entry in entries if not is_blank(entry)]
+
+
+def _parts(term: str) -> list[str]:
+    return [part.strip() for part in _PERHAPS_AND.split(term) if part.strip()]

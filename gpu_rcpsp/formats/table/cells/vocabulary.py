@@ -1,0 +1,282 @@
+"""The headings of task tables in English, Spanish, Portuguese, French, German and Italian.
+
+Each is a pattern for the whole of a heading as `words` spells it.
+"""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+from gpu_rcpsp.formats.table.cells.sheet import heading
+
+_TASK = r"(task|activity|job|act|tarea|actividad|tarefa|atividade|tache|activite|vorgangs?|aufgabe|attivita|ap)"
+_TASKS = rf"{_TASK}s?|activities|actividades"
+_OF_TASK = rf"( (de la|de|da|della|dell|d|of))? {_TASK}"
+_IN_UNIT = r"( (in|en|em))?( (work|working|business|calendar))? ?(days?|hours?|hrs?|weeks?|months?|min|minutes|[dh])"
+_DURATION = r"(durations?|dur|processing time|duracion|duracao|duree|dauer|durata|durasi)"
+_TIME = r"(time|tiempo|tempo|temps|zeit)"
+_ESTIMATED = r"(original|orig|planned|plan|estimated?|est|expected|normal|realistic|base|total|geplante)"
+_NOT_THE_DURATION = (
+    r"(actual|remaining|crash\w*|min\w*|max\w*|lag|delay|buffer|project|meeting|opt|best|worst|\w+imistic)"
+)
+_OF_ESTIMATE = rf"( ?({_DURATION}|{_TIME}|estimate|est|case|[abmop]|t[omp]|dias|days|hours|hrs|weeks))*"
+_DATE = r"( (date|day|time))?"
+_ABOUT_LINKS = r"(?!.*\b(type|tipo|typ|lag|count|number|num|logic|unique|status|float|slack|flag)\b)"
+_SMALL_WORDS = r"of|the|in|to|for|de|del|la|en|em|da|do|du|des|d|di|della|der|s"
+_UNIT = (
+    r"days|hours|hrs|weeks|wks|months|minutes|mins|secs|seconds|dias|horas|semanas|meses|minutos|jours|heures|"
+    r"semaines|tagen?|stunden|wochen|giorni|ore|settimane"
+)
+"""In the plural, since a column "Week" says when and not how long."""
+_FORESEEN = rf"{_ESTIMATED}|e?stim\w+|geschatzte?|esperad[oa]s?|prev[iu]\w*|planned|planead[oa]|planejad[oa]|approx\w*"
+_OF_TIME = (
+    rf"{_TASK}|{_FORESEEN}|{_DURATION}|{_TIME}|{_UNIT}|work|working|business|required|needed|req|standard|std|"
+    r"nominal|avg|average|mean|process|processing|execution|exec|run|operation|complete|qtd|num|number|no|nb|"
+    r"ejecucion|execucao|requerido|necesario|habiles|uteis|ouvres"
+)
+_PERSON = (
+    r"assignees?|assigned|owners?|responsible|responsables?|responsave(l|is)|resources?|recursos?|ressources?|"
+    r"workers?|employees?|staff|persons?|people|crews?|machines?|operators?|executors?|asignad[oa]s?|allocated"
+)
+
+
+def _made_of(core: str, others: str) -> str:
+    """Words in any order, of which one is a `core` word."""
+    word = rf"(?:{core}|{others}|{_SMALL_WORDS})"
+    return rf"(?=(?:.* )?(?:{core})(?: |$))(?>{word}(?: |$))+"
+
+
+def _estimate(kind: str) -> str:
+    others = rf"{_TASK}|{_DURATION}|{_TIME}|{_UNIT}|estimated?|estimacion|estimativa|est|case|effort|[abmopt]"
+    return rf"(({_DURATION}|{_TIME}) )?({kind}){_OF_ESTIMATE}|{_made_of(kind, others)}"
+
+
+HEADINGS: dict[str, tuple[str, ...]] = {
+    "id": (
+        *("id", "task ?id", "activity ?id", "job ?id", "task #", "task no", "task number", "activity no"),
+        *("activity number", "job ?nr", "#", "no", "nr", "number", "code"),
+        rf"{_TASK} ?(id|code|key|no|nr|num|number|nummer|#)|(id|cod|codigo|codice|code|n|no|num|numero){_OF_TASK}",
+        r"codigo|codice|cod|identificador|identifiant|kennung|nummer|numero|num|nro|n|s no|sr no|sl no|lfd nr",
+        r"uid|unique id|key|ref|node|nodo",
+        rf"({_TASK} )?(ids|codes)",
+    ),
+    "name": (
+        *("name", "task ?name", "activity ?name", "task", "activity", "job", "operation", "description"),
+        rf"(nombre|nome|nom|libelle|intitule)({_OF_TASK})?|{_TASK} ?(name|title|bezeichnung)",
+        rf"{_TASK}|tasks|activities|tareas|actividades|tarefas|atividades|taches|arbeitspaket|tatigkeit|aktivitat",
+        rf"(descripcion|descricao|descrizione|description|beschreibung|bezeichnung|designation|desc)({_OF_TASK})?",
+        rf"{_TASK} (description|desc)|(name )?title|titulo|titre|titel|titolo|work package|work item|step|descr",
+        _made_of(
+            rf"{_TASKS}|sub ?tasks?", r"or|and|names?|titles?|label|descr\w*|details?|list|project|work|nombre|nome?"
+        ),
+        r"names|descriptions",
+    ),
+    "outline": (
+        r"outline (number|no|code)|numero de esquema|gliederungsnummer|numero hierarchique|numero struttura",
+        r"(wbs|edt|eap|psp|bsi)( (id|code|no|nr|number|#))?|outline",
+    ),
+    "optimistic": (_estimate(r"optimisti\w+|optimista|optimiste|otimista|ottimistic[oa]|best|opt|min|minimum"),),
+    "pessimistic": (_estimate(r"pess?imist\w+|worst|pess?|max|maximum"),),
+    "likely": (
+        _estimate(r"(most ?)?(likely|probable)|(mas|mais|plus|piu) pro[bv]a\w+|provavel|probabile|wahrscheinlich\w*"),
+        _estimate(r"expected|normal|realistic|realista|realistisch|average|esperad[oa]"),
+    ),
+    "duration": (
+        _DURATION,
+        rf"({_TASK} )?{_DURATION}(?! (type|units?|variance|format|%|percent|remaining|complete))( .*)?|vorgangsdauer",
+        rf"{_ESTIMATED} {_DURATION}({_IN_UNIT})?",
+        rf"at completion {_DURATION}({_IN_UNIT})?",
+    ),
+    "predecessors": (
+        r"(predecessors?|dependenc(y|ies)|depends( on)?|prerequisites?|preds?|after|blocked by|follows|deps)( ?\d+)?",
+        r"(predecess?or(a|e|i|as|es)?|predecesseurs?|vorga?e?nger|dependencias?|depende de|dipendenze|dependances?)"
+        r"( ?\d+)?|antecedents?|anteriorites?|abhangig von|abhangigkeit(en)?|folgt( auf)?",
+        rf"{_ABOUT_LINKS}(.* )?(pr?ede?c+e?s+\w*|predec\w+|preced\w+|pred|dependenc\w+|depends|dependent on|prereq\w*|"
+        r"precursors?|"
+        r"antecess?or\w*|anterieure?s?|vorga?e?nger\w*|requisitos?)( .*)?",
+        r"pre|prec|prev",
+    ),
+    "successors": (
+        r"(successors?|dependents|followed by|succs?|blocks|sucess?or(a|as|es)?|successeurs?|nachfolger)( ?\d+)?",
+        rf"{_ABOUT_LINKS}(.* )?(suc+es+[oe]\w+|succeeding|nachfolger\w*)( .*)?",
+    ),
+    "lag": (rf"((predecessor|dependency|link|time|lead) )?lags?( time| or lead| lead)?({_IN_UNIT})?|desfase|decalage",),
+    "link-type": (r"(link|dependency|dep|predecessor|relation|relationship|rel)( ?type)|relation(ship)?",),
+    "resources": (
+        r"((required|assigned) )?resources?( ?(names?|ids?|list|required|needed|assigned|\d+))?|assigned( to)?|"
+        r"assignees?|who|people|persons?|personnel|staff|workers?|employees?|crews?|equipment|machines?|operators?|"
+        r"((nombres?|nomes?|noms?|nomi) (de los |de |dos |des |delle )?)?(recursos?|ressources?|risors[ae])|"
+        r"ressourcen(namen?)?|mitarbeiter|bearbeiter|maschinen?|asignad[oa] a|atribuido a|assigne a|assegnato a",
+        r"resource initials|(task )?owners?|responsible( person| party)?|responsibility|responsables?|"
+        r"responsave(l|is)|responsabile|verantwortlich\w*|zustandig\w*|encargado|lead|pic|person in charge",
+        r"resourcing|(current|primary|assigned) (owner|person|user)|(team )?members?|performers?|technicians?|labou?r|"
+        r"manpower|assigned (team|staff|crew|members?)|engineers?|developers?|resource type",
+        r"teams?|trades?|roles?|(sub)?contractors?|equipo|equipe|squadra|gewerk",
+        _made_of(_PERSON, rf"{_TASK}|names?|ids?|required|needed|main|primary|team|members?|roles?|users?|principal"),
+    ),
+    "amount": (r"(resources?|crew) (qty|quantity|units?|count|requirements?|required|needed|demand|amount|size)",),
+    "release": (
+        rf"(start )?(not before|no earlier than|not earlier than)|release{_DATE}|ready{_DATE}|available from|snet|"
+        rf"(start|begin)s? (on or )?after|(cannot|can t|do not) start before|arrival{_DATE}|"
+        r"no antes de|nao antes de|pas avant|nicht vor|non prima d\w+",
+        rf"earliest start{_DATE}|inicio mas temprano|inicio mais cedo|debut au plus tot|"
+        r"fruhester (start|anfang|beginn)",
+    ),
+    "deadline": (
+        rf"deadline{_DATE}|due( by| on)?{_DATE}|(finish )?(not after|no later than|not later than)|finish by|fnlt|"
+        r"((must|should) )?(end|finish|complete|done|needed|required|deliver)s? (by|before)( date)?|"
+        r"(fecha|data|date) limite|fecha de entrega|vencimiento|prazo final|(date (d )?)?echeance|stichtag|frist|"
+        r"fallig(keit| am)?|falligkeitsdatum|(data di )?scadenza",
+        rf"latest (finish|end){_DATE}|fin au plus tard|spatestes ende",
+    ),
+    "pin": (
+        rf"(pinned|fixed) start{_DATE}|pin|pinned|must start( on)?|inicio fi[jx]o|debut (fixe|impose)|"
+        r"fester (start|anfang|beginn)|inizio fisso",
+    ),
+    "constraint": (
+        r"(primary )?constraint?( type)?|tipo de restric(cion|ao)|type de contrainte|einschrankungsart|tipo di vincolo",
+    ),
+    "constraint-date": (
+        r"(primary )?constraint date|(fecha|data) d[ea] restric(cion|ao)|date de contrainte|einschrankungstermin|"
+        r"data vincolo",
+    ),
+    "level": (
+        r"(outline|wbs|task|indent|hierarchy) level|indent|nivel de esquema|nivel da estrutura de topicos|"
+        r"niveau hierarchique|gliederungsebene|livello struttura",
+        r"level|nivel|niveau|ebene|livello",
+    ),
+    "parent": (r"parent( task)?( id)?|(tarea )?padre|(tarefa )?pai|tache parente",),
+    "unit": (r"(duration|time) units?",),
+    "milestone": (r"(is )?milestone|hito|marco|jalon|meilenstein|cardine",),
+    "active": (r"active|activo|ativo|actif|aktiv|attiva",),
+}
+"""By role, in falling order of preference. Roles take their columns in this order."""
+
+VAGUE_NAMES = (
+    r"(project )?(phase|stage|fase|etapa|etape|event|deliverable|feature|item|process|work|scope)s?( (and|or) \w+)?"
+)
+"""For a table that has no other way to tell its rows apart."""
+ACTUAL_DURATIONS = rf"actual {_DURATION}({_IN_UNIT})?"
+REMAINING_DURATIONS = rf"remaining {_DURATION}({_IN_UNIT})?"
+VAGUE_DURATIONS = (
+    "time",
+    rf"(({_ESTIMATED}|{_TASK}) )?{_TIME}({_OF_TASK})?( (required|estimate|estim\w+|esperado|normale?))?({_IN_UNIT})?",
+    rf"(({_ESTIMATED}|work|working) )?(days|hours|weeks|months|minutes)( required)?|estimate({_IN_UNIT})?|length|"
+    r"dias|horas|semanas|jours|heures|semaines|tage|stunden|wochen|giorni|ore|settimane",
+    r"(dias|horas|jours|heures|giorni|ore) (estim\w+|stimat[ei]|prev\w+|habiles|uteis|ouvres|lavorativi)|"
+    r"(arbeits|werk)tage|(no|num|number) (of )?(days|weeks|hours)",
+    rf"(?!{_NOT_THE_DURATION} )\w+ {_DURATION}({_IN_UNIT})?",
+    _made_of(rf"{_DURATION}|{_TIME}|{_UNIT}|estimates?|estimation|estimacion|estimativa", _OF_TIME),
+    ACTUAL_DURATIONS,
+)
+"""For a table that has no better header, since a title may well say "time" too."""
+EFFORTS = _made_of(r"effort|esfuerzo|esforco|aufwand", _OF_TIME)
+"""A duration only where one person does the task, full time."""
+OTHER_TIMES = r"(.* )?(lags?|delay|lead|buffer|wait\w*|setup|offset|every|frequency|interval|age|left|overdue)( .*)?"
+VAGUE_UNITS = _made_of(r"units?|uom|unidad(es)?|unidades?|unites?|einheit|unita", rf"{_DURATION}|{_TIME}|measure")
+VAGUE_PREDECESSORS = _made_of(
+    r"previous|prev|prior|earlier|requires?|needs|after|waits?|waiting|upstream|blockers?|blocked|deps?|depend\w*|"
+    r"anterior(es)?|previ[ao]s?|requiere|despues|apres|voraussetzung(en)?",
+    rf"{_TASKS}|ids?|on|starts?|must|steps?|immediate|list",
+)
+"""For a column that lists earlier rows."""
+OTHER_RELATIONS = (
+    r"(.* )?(with|not|or|any|see|(rela|conflict|exclu|parallel|concurr|overlap|simult|altern|simil|same|dupl|"
+    r"child|sub|includ|contain|part|member|group|cover|replac|option|soft|ref)\w*)( .*)?"
+)
+"""Lists of tasks that are no predecessors."""
+SPELT_OUT = {
+    "duration": ("duration", "duracion", "duracao", "duree", "durata"),
+    "predecessors": ("predecessors", "predecesoras", "dependencies", "precedence", "prerequisites", "vorganger"),
+}
+"""For headings that are cut short or misspelt."""
+PERHAPS_DURATIONS = rf"(.* )?({_DURATION}|effort|work|days|hours|weeks)( .*)?"
+"""Only ever proposed."""
+LETTERED_ESTIMATES = (("a", "m", "b"), ("o", "m", "p"), ("to", "tm", "tp"))
+
+COMPUTED = (
+    r"(earl(y|iest) (finish|end)|lat(e|est) start|(\w+ )?(slack|float)|ef|ls|holgura|folga|marge|\w*puffer|"
+    r"fin au plus tot|debut au plus tard|fruhestes ende|spatester (start|anfang|beginn))( .*)?"
+)
+"""Beside one of these, an earliest start or a latest finish is an answer, and no constraint."""
+NOTES = r"(\w+ )?(notes?|comments?|remarks?|notas?|comentarios?|observac\w+|commentaires?|notizen|bemerkung(en)?)|"
+UNNAMED = r"unnamed \d+"
+COUNTERS = rf"|{UNNAMED}|row|index"
+FIGURES = (
+    rf"{COMPUTED}|[\d ]+|es|lf|[tf]f|[fs][ae]z|[gf]p|work|effort.*|arbeit|trabajo|trabalho|travail|lavoro|points|"
+    r"(\w+ )?(wbs|level|phase|year|weight|order|week|month|sprint|version|rank|points|color|colour)|fase|data|"
+    r"(\w+ )?(start|finish|end|begin|date)( (date|days?|time|week))?|"
+    r"(\w+ ){0,2}(inicio|comienzo|fin|fim|termino|fecha|debut|anfang|beginn|ende|datum|inizio|fine)( \w+)?|"
+    r"(.* )?(costs?|price|budget|spent|priority|progress|complete|completed|completion|done|percent|pct|%|status|"
+    r"critical|variance|deviation|baseline|actual|remaining|crash\w*|risk|slope|coste?o?s?|custos?|couts?|kosten|"
+    r"prioridade?|priorit[aeà]t?|avance|avancement|progreso|progresso|fortschritt|varianza|uid)( .*)?|"
+    r"(?!(resource|machine|worker|crew|employee|dev|assignee|owner|person))\w.* id|"
+    r"seq(uence)?( (no|number))?|sd|std( dev)?|sigma|te|tavg|"
+    r"(start|finish|end) offset|((calendar|elapsed|work|working|total|man|person) )?(days|hours|weeks)|"
+    r"(dias|horas|jours|heures|giorni|ore) \w+|(story )?points?|"
+    r"(.* )?(score|rating|probability|impact|complexity|flag)|"
+    r"importance|urgency|severity|difficulty|revenue|profit|salary|(\w+ )?rate|precio|preco|prix|preis|"
+    r"periodo?|periode|semestre|semester|quarter|semana|semaine|woche|.* (temprano|tardio|mais cedo|mais tarde)|"
+    r"presupuesto|orcamento|floor|revision|(predecessor|successor|dependency|link|task|subtask|record) count"
+)
+"""Numbers that are no demands."""
+TRADES = r".* (engineer|analyst|scientist|manager|specialist|technician|operator|inspector|worker|crew|team|staff)s?"
+"""Demands, even if the first word is that of a figure."""
+_WHEN = r"( ?(date|datum|termin|day|week|month|time))?"
+_DATE_OF = r"((fecha|data|date)( d[ei])? )?"
+_OF_DATE = rf"{_TASK}|{_FORESEEN}|planificad[oa]|programad[oa]|date|dt|fecha|data|datum"
+STARTS = (
+    rf"((planned|scheduled|early) )?(start|begin)(ing)?{_WHEN}|{_DATE_OF}(comienzo|inicio|debut|inizio)|anfang|beginn|"
+    + _made_of("start|begin|comienzo|inicio|debut|inizio", _OF_DATE)
+)
+FINISHES = (
+    rf"((planned|scheduled|early) )?(finish|end|due)(ing)?{_WHEN}|{_DATE_OF}(fin|fim|termino|fine)|ende|"
+    + _made_of("finish|end|fin|fim|termino|fine|finalizacion", _OF_DATE)
+)
+_EVENT = r" ?(node|event|nodo|evento|knoten)"
+ARROW_ENDS = (
+    rf"(start|starting|from|begin|tail|i){_EVENT}|(nodo|evento|no) (inicial|inicio|origen|i)|tail|i",
+    rf"(end|ending|finish|to|head|j){_EVENT}|(nodo|evento|no) (final|fin|destino|j)|head|j",
+)
+"""Where an activity is an arrow between two events."""
+VAGUE_ARROW_ENDS = (r"from|start|de|desde|von", r"to|end|a|hasta|nach")
+ORDINALS = r"^(first|second|third|fourth|fifth|1st|2nd|3rd|[4-9]th) |[\d ]+$"
+"""What tells the columns of one list apart."""
+FLAGS = (
+    r"(is|has) .*|approved|checked|confirmed|reviewed|verified|tested|started|finished|closed|paid|"
+    r"ordered|delivered|signed( off)?|billable|optional|mandatory|urgent|important|external|internal|ok|flag\w*"
+)
+"""Ticks that are nobody's."""
+PERIODS = r".*\d.*|\w?|(mon|tue|wed|thu|fri|sat|sun)(\w*day)?|(jan|feb|apr|jun|jul|aug|sep|oct|nov|dec)\w*|mar(ch)?|may"
+"""Above the bars of a chart that is drawn in cells."""
+KINDS = r"((task|row|activity|item) )?(type|kind|tipo|typ|art)"
+SUMMARY_FLAGS = r"(is )?summary|resumen|resumo|recapitulative|sammelvorgang|riepilogo"
+MAIL = r"e ?mail|correo( electronico)?|courriel"
+CAPACITIES = r"capacit(y|ies|e|a)|availab(le|ility)|capacidade?|disponibl?e|disponibilidad|kapazitat|max units"
+SIDE_SHEETS = r".*(res+ource|recurso|risors|assign|calend|kalend|holiday|feiertag|depend|pred|link|relation).*"
+"""The names of a workbook's other sheets that may bear on the schedule."""
+
+
+def start_and_finish(header: Sequence[str]) -> list[int]:
+    """Those two columns, if nothing else may tell how long a task takes. A due date is the last resort."""
+    starts, finishes = ([c for c, title in enumerate(header) if says(title, own)] for own in (STARTS, FINISHES))
+    finishes = [column for column in finishes if not says(header[column], *HEADINGS["deadline"])] or finishes
+    others = (title for column, title in enumerate(header) if column not in starts + finishes)
+    if len(starts) != 1 or len(finishes) != 1:
+        return []
+    timed = (PERHAPS_DURATIONS, *HEADINGS["duration"], *HEADINGS["likely"], *VAGUE_DURATIONS, "m|tm")
+    return [] if any(says(title, *timed) for title in others) else starts + finishes
+
+
+@lru_cache(maxsize=4096)
+def words(cell: str) -> str:
+    """A `heading` without accents, and with a space wherever camelCase has a hump."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=ID)", " ", cell[:100])
+    return heading(re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced)))
+
+
+@lru_cache(maxsize=2**14)
+def says(cell: str, *patterns: str) -> bool:
+    """Letter case may be anything, so a hump need not be a break between words."""
+    return any(re.fullmatch(pattern, text) for text in {words(cell), words(cell.lower())} for pattern in patterns)

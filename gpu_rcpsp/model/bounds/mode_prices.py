@@ -1,0 +1,94 @@
+"""What each mode costs the project, from a relaxation of the plan.
+
+In the relaxation, the makespan only has to be as long as each path through the links and as each resource's work,
+and the budgets have to be kept. Its Lagrange multipliers price the modes, and bound the makespan.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_rcpsp.model.bounds.mode_analysis import tight_budgets
+from gpu_rcpsp.model.ticks.form import TickForm
+
+Floats = NDArray[np.float64]
+_ROUNDS, _FEWEST_ROUNDS, _CELLS = 150, 10, 600_000
+_SMOOTHING = 0.3
+"""Modes are mixed by their prices, on a scale of this share of a task's part in the makespan."""
+
+
+@dataclass(frozen=True)
+class Prices:
+    """By mode, in ticks of the makespan, above the task's cheapest."""
+
+    by_mode: Floats
+    """For resources and budgets."""
+    with_time: Floats
+    """With the duration on top, as far as the task is critical."""
+    bound: int
+    """No schedule within the budgets is shorter."""
+
+    @classmethod
+    def none(cls, form: TickForm) -> Self:
+        return cls(np.zeros(len(form.durations)), np.zeros(len(form.durations)), 0)
+
+
+def prices(form: TickForm) -> Prices:
+    """By Frank and Wolfe's steps: each round moves some weight to what binds a mixture of the cheap modes most."""
+    if not form.has_modes:
+        return Prices.none(form)
+    first, task_of, durations = form.first_mode[:-1], form.task_of, form.durations.astype(np.float64)
+    shares, paths = form.demands / np.maximum(form.peaks, 1), _Paths(form)
+    work, spending = (shares[:, form.renewable] * durations[:, None]).T, shares[:, tight_budgets(form)].T
+    scale = max(1.0, form.critical_path, form.least(work.T).sum(axis=0).max(initial=0))
+    # The weighted constraints are `constant + (of_work + of_time)[choice].sum()`, and the weights sum to 1.
+    of_work, of_time, constant = np.zeros_like(durations), np.zeros_like(durations), 0.0
+    rates, bound = np.full((len(spending), 1), scale / 8), 0.0
+    rounds = max(_FEWEST_ROUNDS, min(_ROUNDS, _CELLS // (len(durations) + len(form.links.lag) + shares.size // 50)))
+    for turn in range(rounds):
+        cost = of_work + of_time + (rates * spending).sum(axis=0)
+        bound = max(bound, constant + form.least(cost).sum() - rates.sum() - 1e-9 * (scale + rates.sum()))
+        gap = (cost - form.least(cost)[task_of]) * (form.num_tasks / scale / _SMOOTHING * (1 + turn / 16))
+        mixture = 1 / (1 + gap / 8) ** 8
+        mixture /= np.add.reduceat(mixture, first)[task_of]
+
+        length, lags, signs = paths.longest(np.add.reduceat(mixture * durations, first))
+        loads, step = (work * mixture).sum(axis=1), 2 / (turn + 2)
+        of_work, of_time, constant = (1 - step) * of_work, (1 - step) * of_time, (1 - step) * constant
+        if loads.max(initial=0) > length:
+            of_work += step * work[loads.argmax()]
+        else:
+            of_time, constant = of_time + step * signs[task_of] * durations, constant + step * lags
+        rates *= 1 + np.clip(8 * ((spending * mixture).sum(axis=1)[:, None] - 1), -0.5, 1) / np.sqrt(2 + turn / 2)
+    cost = of_work + (rates * spending).sum(axis=0)
+    above = [each - form.least(each)[task_of] for each in (cost, cost + of_time)]
+    return Prices(above[0], above[1], int(np.ceil(min(bound, form.horizon))))
+
+
+class _Paths:
+    def __init__(self, form: TickForm) -> None:
+        self._order, self._releases = form.order.tolist(), form.releases.tolist()
+        self._incoming: list[list[tuple[int, int, int]]] = [[] for _ in form.order]
+        for before, after, before_event, after_event, lag in zip(
+            *(column.tolist() for column in form.links), strict=True
+        ):
+            self._incoming[after].append((2 * before + before_event, after_event, lag))
+
+    def longest(self, spans: Floats) -> tuple[float, float, Floats]:
+        """Its length, the part of that which is lags and a release, and how often it counts each task's duration."""
+        durations, times = spans.tolist(), [0.0] * (2 * len(spans))
+        causes: list[tuple[int, int, int] | None] = [None] * len(spans)
+        for task in self._order:
+            start, duration = self._releases[task], durations[task]
+            for link in self._incoming[task]:
+                if (time := times[link[0]] + link[2] - duration * link[1]) > start:
+                    start, causes[task] = time, link
+            times[2 * task], times[2 * task + 1] = start, start + duration
+        length, signs, lags = max(times), np.zeros(len(spans)), 0
+        event = times.index(length)
+        while cause := causes[event // 2]:
+            signs[event // 2], lags, event = event % 2 - cause[1], lags + cause[2], cause[0]
+        signs[event // 2] = event % 2
+        return length, lags + self._releases[event // 2], signs

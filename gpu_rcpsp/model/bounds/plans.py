@@ -1,0 +1,109 @@
+"""Lower bounds for real plans, and proofs that deadlines cannot be met."""
+
+import numpy as np
+
+from gpu_rcpsp.model.bounds import mode_analysis, plain as bounds
+from gpu_rcpsp.model.description.project import Project, features, form_of, problem_of
+from gpu_rcpsp.model.quantities import Integers
+from gpu_rcpsp.model.ticks.form import UNSET, TickForm
+from gpu_rcpsp.model.ticks.network import Network
+from gpu_rcpsp.model.ticks.problem import Problem
+
+_SHAVED_LINKS = 3_000
+_INTERVAL_CELLS = 30_000_000
+
+
+def lower_bound(form: TickForm) -> int:
+    """In ticks, for any schedule, whether or not it keeps the deadlines and the budgets."""
+    fits = int(form.durations.sum()) * int(form.demands.max(initial=0)) < 2**63
+    work = form.least(form.durations[:, None].astype(np.int64 if fits else object) * form.demands).sum(axis=0).tolist()
+    times, amounts = form.capacity_steps()
+    bound = bounds.lower_bound(relaxed(form))
+    for resource in np.flatnonzero(form.renewable).tolist():
+        supplied = _supplied(times, amounts[:, resource])
+        step = max(0, int(np.searchsorted(supplied, work[resource])) - 1)
+        if amount := int(amounts[step, resource]):
+            bound = max(bound, int(times[step]) - (supplied[step] - work[resource]) // amount)
+    return bound
+
+
+def bound_within_budgets(form: TickForm, bound: int) -> int:
+    """Raises a bound for as long as the modes that are short enough for it overspend a budget."""
+    if not len(mode_analysis.tight_budgets(form)) or len(form.links.lag) + form.num_tasks > _SHAVED_LINKS:
+        return bound
+    step, proved = 1, bound
+    while step and proved < form.horizon:
+        if _is_too_short(form, proved + step - 1):
+            proved, step = proved + step, 2 * step
+        else:
+            step //= 4
+    return min(proved, max(bound, form.horizon))
+
+
+def plain_view(project: Project) -> Problem:
+    """For what needs only a project's size and order."""
+    return relaxed(form_of(project)) if features(project) else problem_of(project)
+
+
+def relaxed(form: TickForm) -> Problem:
+    """A plain problem that is no harder. Its network is for bounds alone: its arcs do not explain its times."""
+    links, durations = form.links, form.least(form.durations)
+    apart = (links.before_event == 1) & (links.after_event == 0) & (links.lag >= 0)
+    length = max(form.critical_path, int((form.heads[0] + form.tails[0]).max()))
+    network = Network(
+        links.before[apart], links.after[apart], form.order, form.heads[0], length - form.tails[0], length
+    )
+    demands = form.least(form.demands)[:, form.renewable]
+    return Problem(form.scale, network, durations, demands, form.peaks[form.renewable])
+
+
+def dates_are_impossible(form: TickForm) -> bool:
+    """Whether the links alone miss a deadline or pin, or some stretch of time must hold more work than it can."""
+    if (form.heads > form.latest).any():
+        return True
+    due = np.flatnonzero(form.latest[1] < UNSET // 2)
+    if not len(due):
+        return False
+    earliest, latest, durations = form.heads[0, due], form.latest[1, due], form.least(form.durations)[due]
+    (times, amounts), demands = form.capacity_steps(), form.least(form.demands)[due][:, form.renewable]
+    count = max(1, int((_INTERVAL_CELLS / max(1, demands.size, len(times) * demands.shape[1])) ** 0.5))
+    edges = (
+        np.unique(np.concatenate([a, b, times]))
+        for a, b in ((earliest, latest - durations), (latest, earliest + durations))
+    )
+    begins, ends = (values[:: -(-len(values) // count)] for values in edges)
+    amounts = amounts[:, form.renewable].astype(np.float64)
+    before = np.vstack([np.zeros(amounts.shape[1]), np.cumsum(np.diff(times)[:, None] * amounts[:-1], axis=0)])
+
+    def supplied(moments: Integers) -> Integers:
+        step = np.maximum(np.searchsorted(times, moments, side="right") - 1, 0)
+        return np.asarray(before[step] + (moments - times[step])[:, None] * amounts[step])
+
+    for begin in begins.tolist():
+        later = ends[ends > begin]
+        inside = np.minimum(
+            np.minimum(durations, earliest + durations - begin), later[:, None] - np.maximum(begin, latest - durations)
+        )
+        work = np.maximum(inside, 0).astype(np.float64) @ demands
+        if (work + supplied(np.array([begin])) > supplied(later) * (1 + 1e-9)).any():
+            return True
+    return False
+
+
+def _supplied(times: Integers, amounts: Integers) -> Integers:
+    """The work that a resource can do before each of its steps."""
+    return np.append(0, np.cumsum(np.diff(times).astype(object) * amounts[:-1]))
+
+
+def _is_too_short(form: TickForm, makespan: int) -> bool:
+    budgets = mode_analysis.tight_budgets(form)
+    while True:
+        spending = form.demands[:, budgets]
+        least = form.least(spending)
+        affordable = (spending - least[form.task_of] <= form.capacities[budgets] - least.sum(axis=0)).all(axis=1)
+        kept = affordable & (form.mode_heads + form.durations + form.mode_tails <= makespan)
+        if not form.most(kept).all():
+            return True
+        if kept.all():
+            return False
+        form = form.with_modes(np.flatnonzero(kept))

@@ -1,0 +1,73 @@
+"""Which unit of each resource does each task: robot 1 or robot 2."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpu_rcpsp.errors import InputError, suggestion
+from gpu_rcpsp.model import limits
+from gpu_rcpsp.model.checking.feasibility import StartTimes, exact_schedule
+from gpu_rcpsp.model.description.project import Project, form_of
+
+Assignment = dict[str, list[int]]
+"""One task's units, numbered from 1, by resource name."""
+
+
+def check_unit_count(project: Project) -> None:
+    form = form_of(project)
+    demands = form.most(form.demands)[:, form.renewable]
+    limits.check("resource units to assign", sum(demands.sum(axis=0).tolist()), limits.UNITS)
+
+
+def assign_units(project: Project, start_times: ArrayLike, modes: ArrayLike | None = None) -> list[Assignment]:
+    """For each task of a feasible schedule, the lowest-numbered renewable units that are idle when it starts."""
+    check_unit_count(project)
+    schedule, form = exact_schedule(project, start_times, modes), form_of(project)
+    start, finish, demands = schedule.start, schedule.finish, schedule.demands * form.renewable
+    assigned: list[Assignment] = [{} for _ in project.ids]
+    by_start = np.argsort(start, kind="stable")
+    for name, capacity, demand in zip(project.resources, form.peaks, demands.T, strict=True):
+        idle = list(range(1, min(capacity, demand.sum()) + 1))
+        busy: list[tuple[int, int]] = []
+        for task in by_start[demand[by_start] > 0].tolist():
+            while busy and busy[0][0] <= start[task]:
+                for unit in assigned[heapq.heappop(busy)[1]][name]:
+                    heapq.heappush(idle, unit)
+            if len(idle) < demand[task]:
+                raise InputError(f"the schedule is not feasible: task {project.ids[task]} finds too few {name}")
+            assigned[task][name] = [heapq.heappop(idle) for _ in range(demand[task])]
+            heapq.heappush(busy, (int(finish[task]), task))
+    return assigned
+
+
+def unit_faults(
+    project: Project, start_times: StartTimes, modes: ArrayLike | None, assigned: Sequence[Assignment]
+) -> list[str]:
+    """A sentence for each task with the wrong units, and for each unit that has two tasks at once."""
+    schedule, form = exact_schedule(project, start_times, modes), form_of(project)
+    start, finish, demands = schedule.start, schedule.finish, schedule.demands * form.renewable
+    faults = []
+    users: dict[tuple[str, int], list[int]] = defaultdict(list)
+    for task, (name, units) in enumerate(zip(project.ids, assigned, strict=True)):
+        for resource, demand, capacity in zip(project.resources, demands[task], form.peaks, strict=True):
+            listed = units.get(resource, [])
+            if not len(listed) == len(set(listed)) == demand:
+                faults.append(f"units: task {name} needs {demand} of {resource}, but has the units {listed}")
+            for unit in sorted(set(listed)):
+                users[resource, unit].append(task)
+                if not 1 <= unit <= capacity:
+                    faults.append(f"units: task {name} uses {resource} {unit}, but the units are 1 to {capacity}")
+    for resource in sorted(set().union(*assigned) - set(project.resources)):
+        faults.append(f"units: there is no resource {resource}{suggestion(resource, project.resources)}")
+    for (resource, unit), tasks in users.items():
+        holder, *later = sorted(tasks, key=lambda task: start[task])
+        for task in later:
+            if start[task] < finish[holder]:
+                faults.append(
+                    f"units: {resource} {unit} does tasks {project.ids[holder]} and {project.ids[task]} at once"
+                )
+            holder = max(holder, task, key=lambda task: finish[task])
+    return faults

@@ -1,0 +1,1 @@
+"""What users describe: a `Project` and its parts, in their own names and units."""

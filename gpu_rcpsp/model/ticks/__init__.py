@@ -1,0 +1,1 @@
+"""The engine's view of a project: numbers alone, with every time in ticks."""

@@ -1,0 +1,222 @@
+"""Any project in numbers alone, with every time in ticks. A plain one is a `Problem` too."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_rcpsp.model.quantities import Integers, read_only
+from gpu_rcpsp.model.ticks.time_scale import TimeScale
+
+UNSET = 2**60
+"""In the place of a deadline or pin: later than any time."""
+_LARGE_TABLE = 100_000
+
+
+class Links(NamedTuple):
+    """An entry per link. An *event* is 0 for a task's start and 1 for its finish."""
+
+    before: Integers
+    after: Integers
+    before_event: Integers
+    after_event: Integers
+    lag: Integers
+
+    def reversed(self) -> "Links":
+        """As they are when time runs backward."""
+        return Links(self.after, self.before, 1 - self.after_event, 1 - self.before_event, self.lag)
+
+
+@dataclass(frozen=True, eq=False)
+class TickForm:
+    """The modes of all tasks are numbered through, so a *choice* is an array of N such numbers."""
+
+    scale: TimeScale
+    first_mode: Integers
+    """(N + 1,)"""
+    durations: Integers
+    """(modes,)"""
+    demands: Integers
+    """(modes, M)"""
+    capacities: Integers
+    """(M,) Outside the changes."""
+    renewable: NDArray[np.bool_]
+    changes: Integers
+    """(changes, 4) Resource, start, end and capacity, sorted."""
+    links: Links
+    order: Integers
+    """Every task, each after its predecessors."""
+    releases: Integers
+    """(N,) Pins included."""
+    deadlines: Integers
+    pins: Integers
+
+    @property
+    def num_tasks(self) -> int:
+        return len(self.order)
+
+    @property
+    def has_modes(self) -> bool:
+        return len(self.durations) > self.num_tasks
+
+    @property
+    def has_due_dates(self) -> bool:
+        return bool(min(self.deadlines.min(), self.pins.min()) < UNSET)
+
+    @cached_property
+    def is_anchored(self) -> bool:
+        """Whether anything is tied to the clock, so that a schedule cannot be moved as a whole."""
+        return bool(self.has_due_dates or len(self.changes) or self.releases.any())
+
+    @cached_property
+    def task_of(self) -> Integers:
+        """(modes,)"""
+        return np.repeat(np.arange(self.num_tasks), np.diff(self.first_mode))
+
+    @cached_property
+    def horizon(self) -> int:
+        """No schedule in which each task starts as early as it can is longer."""
+        last_date = max(int(self.releases.max()), int(self.changes[:, 2].max(initial=0)))
+        return last_date + int(self.most(self.durations).sum()) + int(np.maximum(self.links.lag, 0).sum())
+
+    @cached_property
+    def peaks(self) -> Integers:
+        """(M,) The highest capacity of each resource."""
+        peaks = self.capacities.copy()
+        np.maximum.at(peaks, self.changes[:, 0], self.changes[:, 3])
+        return peaks
+
+    @cached_property
+    def latest_starts(self) -> Integers:
+        """(modes,) By the task's own deadline and pin. A start after it is so much late."""
+        due = np.where(self.deadlines < UNSET, self.deadlines, 2 * UNSET)[self.task_of] - self.durations
+        return read_only(np.minimum(due, self.pins[self.task_of]))
+
+    @cached_property
+    def heads(self) -> Integers:
+        """(2, N) By event: the earliest time, whatever the modes."""
+        return self.longest_paths(self.links, self.order, self.releases[self.task_of])
+
+    @cached_property
+    def tails(self) -> Integers:
+        """(2, N) By event: the least time from it to the end of the project."""
+        return self.longest_paths(self.links.reversed(), self.order[::-1], np.zeros_like(self.durations))[::-1]
+
+    @cached_property
+    def latest(self) -> Integers:
+        """(2, N) By event: the latest time at which all deadlines and pins can still be met, or about UNSET."""
+        from_the_end = self.longest_paths(self.links.reversed(), self.order[::-1], -self.latest_starts - self.durations)
+        return read_only(-from_the_end[::-1])
+
+    @property
+    def critical_path(self) -> int:
+        return int(self.heads[1].max())
+
+    @cached_property
+    def mode_heads(self) -> Integers:
+        """(modes,) The earliest start of a task in that mode."""
+        return read_only(np.maximum(self.heads[0, self.task_of], self.heads[1, self.task_of] - self.durations))
+
+    @cached_property
+    def mode_tails(self) -> Integers:
+        """(modes,) The least time from its finish to the end."""
+        return read_only(np.maximum(self.tails[1, self.task_of], self.tails[0, self.task_of] - self.durations))
+
+    @cached_property
+    def orders_its_tasks(self) -> NDArray[np.bool_]:
+        """By link: whether, in any modes, the successor neither starts nor finishes before the predecessor."""
+        links, short, long = self.links, self.least(self.durations), self.most(self.durations)
+        starts = links.lag + links.before_event * short[links.before] - links.after_event * long[links.after]
+        finishes = (
+            links.lag - (1 - links.before_event) * long[links.before] + (1 - links.after_event) * short[links.after]
+        )
+        return np.asarray((starts >= 0) & (finishes >= 0))
+
+    def least(self, by_mode: NDArray[Any]) -> NDArray[Any]:
+        """By task."""
+        return self._extreme(np.minimum, by_mode)
+
+    def most(self, by_mode: NDArray[Any]) -> NDArray[Any]:
+        return self._extreme(np.maximum, by_mode)
+
+    def _extreme(self, of_two: np.ufunc, by_mode: NDArray[Any]) -> NDArray[Any]:
+        """On a large table `reduceat` is many times slower than a step for each mode."""
+        first = self.first_mode[:-1]
+        if by_mode.ndim == 1 or by_mode.size < _LARGE_TABLE:
+            return of_two.reduceat(by_mode, first)
+        extreme, counts = by_mode[first], np.diff(self.first_mode)
+        for step in range(1, int(counts.max())):
+            tasks = np.flatnonzero(counts > step)
+            extreme[tasks] = of_two(extreme[tasks], by_mode[first[tasks] + step])
+        return extreme
+
+    def cheapest(self, by_mode: NDArray[Any]) -> Integers:
+        """The choice of each task's first mode with the least value."""
+        is_least = by_mode == self.least(by_mode)[self.task_of]
+        return self.least(np.where(is_least, np.arange(len(by_mode)), len(by_mode)))
+
+    def with_modes(self, kept: Integers) -> "TickForm":
+        """With only these modes, which are sorted and leave no task without one."""
+        if len(kept) == len(self.durations):
+            return self
+        first_mode = np.searchsorted(self.task_of[kept], np.arange(self.num_tasks + 1))
+        return replace(self, first_mode=first_mode, durations=self.durations[kept], demands=self.demands[kept])
+
+    def capacity_steps(self) -> tuple[Integers, Integers]:
+        """The times, from 0, at which any capacity may change, and (times, M) the capacities from then on."""
+        times = np.unique(np.append(self.changes[:, 1:3], 0))
+        amounts = np.tile(self.capacities, (len(times), 1))
+        for resource, start, end, capacity in self.changes.tolist():
+            amounts[np.searchsorted(times, start) : np.searchsorted(times, end), resource] = capacity
+        return times, amounts
+
+    def stretches(self, mode: int, steps: tuple[Integers, Integers]) -> Iterator[tuple[int, int]]:
+        """From when to when the `capacity_steps` suffice for a mode, if nothing else runs."""
+        suffices = ((steps[1] >= self.demands[mode]) | ~self.renewable).all(axis=1)
+        edges = np.append(steps[0], UNSET)[np.flatnonzero(np.diff(suffices, prepend=False, append=False))]
+        return zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True)
+
+    @cached_property
+    def possible(self) -> NDArray[np.bool_]:
+        """(modes,) Whether there is a time, late enough for the links, at which the renewable resources serve it."""
+        fits = np.asarray(((self.demands <= self.capacities) | ~self.renewable).all(axis=1))
+        steps = self.capacity_steps()
+        for mode in np.flatnonzero(~fits).tolist() if len(self.changes) else ():
+            head, duration = self.mode_heads[mode], self.durations[mode]
+            fits[mode] = any(max(start, head) + duration <= end for start, end in self.stretches(mode, steps))
+        return fits
+
+    def longest_paths(self, links: Links, order: Integers, earliest: Integers) -> Integers:
+        """(2, N) The earliest start and finish of each task, each in its best mode. `earliest` is by mode."""
+        incoming: list[list[tuple[int, int, int, int]]] = [[] for _ in order]
+        for before, after, *rest in zip(*(column.tolist() for column in links), strict=True):
+            incoming[after].append((before, *rest))
+        first, durations, floors = self.first_mode.tolist(), self.durations.tolist(), earliest.tolist()
+        times = [[0] * len(order), [0] * len(order)]
+        for task in order.tolist():
+            bounds = [-2 * UNSET] * 2
+            for before, before_event, after_event, lag in incoming[task]:
+                bounds[after_event] = max(bounds[after_event], times[before_event][before] + lag)
+            modes = range(first[task], first[task + 1])
+            starts = [max(floors[mode], bounds[0], bounds[1] - durations[mode]) for mode in modes]
+            times[0][task] = min(starts)
+            times[1][task] = min(start + durations[mode] for start, mode in zip(starts, modes, strict=True))
+        return np.array(times, np.int64)
+
+
+class Schedule(NamedTuple):
+    start: Integers
+    """In ticks."""
+    choice: Integers
+
+    def makespan(self, form: TickForm) -> int:
+        return int((self.start + form.durations[self.choice]).max())
+
+    def rank(self, form: TickForm) -> tuple[int, int, int]:
+        """What a search minimises, in this order: overspending, total lateness and the makespan."""
+        overspent = np.maximum(form.demands[self.choice].sum(axis=0) - form.capacities, 0)[~form.renewable]
+        lateness = np.maximum(self.start - form.latest_starts[self.choice], 0)
+        return int(overspent.sum()), int(lateness.sum()), self.makespan(form)

@@ -1,0 +1,50 @@
+"""A project as the engine needs it: numbers alone, with every time in ticks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpu_rcpsp.model.quantities import Integers
+from gpu_rcpsp.model.ticks.network import Network, analyse
+from gpu_rcpsp.model.ticks.time_scale import TimeScale
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Rules, bounds and decoders read this and never a `Project`, so they cannot see a name or a unit.
+
+    What ties a task to another or to the clock belongs to the network. What a task takes, and what there is
+    to take, belongs here.
+    """
+
+    scale: TimeScale
+    network: Network
+    durations: Integers
+    """(N,)"""
+    demands: Integers
+    """(N, M)"""
+    capacities: Integers
+    """(M,)"""
+
+    @property
+    def num_tasks(self) -> int:
+        return len(self.durations)
+
+    @property
+    def horizon(self) -> int:
+        """No schedule in which each task starts as early as it can is longer."""
+        return int(self.durations.sum())
+
+    def part(self, tasks: Integers) -> "Problem":
+        """Some of the tasks, with the arcs among them."""
+        number = np.full(self.num_tasks, -1)
+        number[tasks] = np.arange(len(tasks))
+        successors: list[list[int]] = [[] for _ in tasks]
+        arcs = np.stack([number[self.network.arc_from], number[self.network.arc_to]], axis=1)
+        for before, after in arcs[(arcs >= 0).all(axis=1)].tolist():
+            successors[before].append(after)
+        network = analyse(successors, self.durations[tasks], ids=())
+        return Problem(self.scale, network, self.durations[tasks], self.demands[tasks], self.capacities)
+
+    def makespan(self, start_times: Integers) -> int:
+        return int((start_times + self.durations).max())

@@ -1,0 +1,1 @@
+"""The default search. What plain projects and plans share lies here, and the rest in `plain` and `plans`."""

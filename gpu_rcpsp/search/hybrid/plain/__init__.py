@@ -1,0 +1,1 @@
+"""The default search of a plain project."""

@@ -1,0 +1,49 @@
+"""The individuals that the search of a real plan starts from: modes by their prices, and tasks by latest start."""
+
+import numpy as np
+
+from gpu_rcpsp.engine.plan_decoder import Batch
+from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
+from gpu_rcpsp.model.quantities import Integers
+from gpu_rcpsp.model.ticks.form import TickForm
+from gpu_rcpsp.search.hybrid.evolution import mean_duration
+from gpu_rcpsp.search.runs.plan_run import PlanRun
+
+NOISE = 4
+"""The most that chance adds to a latest start, in mean durations."""
+_CHOICE_CELLS = 2**20
+
+
+def seeds(run: PlanRun, count: int) -> Batch:
+    """For a forward pass. A warm start is the first."""
+    xp, form, tasks = run.xp, run.form, run.form.num_tasks
+    lists, modes = run.serial_decoder.new_lists(count), xp.empty((count, tasks), dtype=np.uint8)
+    choices = _choices(run, min(count, max(1, _CHOICE_CELLS // len(form.durations))) if form.has_modes else 1)
+    length = run.problem.network.length
+    ends = [length, int(1.2 * max(run.lower_bound, length)), 4 * form.horizon]  # the last leaves only the deadlines
+    urgencies = run.backend.upload(np.stack([_latest_starts(form, end) for end in ends]))
+    for piece in run.pieces(count, 8 * tasks):
+        rows = xp.arange(piece.start, piece.stop)
+        widths = run.random.small(2**10, len(rows)) * (NOISE * mean_duration(run) / 2**20) * (rows >= len(ends))
+        noise = run.random.small(2**10, len(rows) * tasks).reshape(-1, tasks) * widths[:, None]
+        lists[piece] = run.serial_decoder.lists_by(urgencies[(rows + 1) % len(ends)] + noise.astype(np.int64))
+        modes[piece] = choices[rows % len(choices)]
+    if run.warm_start is not None:
+        lists[:1], modes[:1] = run.batch_of(run.warm_start, FORWARD)[:2]
+    return run.decoder.batch(lists, modes)._replace(seeds=run.random.words(count))
+
+
+def _latest_starts(form: TickForm, end: int) -> Integers:
+    """If the project were to end then."""
+    return np.asarray(np.minimum(form.latest[0], end - form.tails[0]))
+
+
+def _choices(run: PlanRun, count: int) -> Array:
+    """(count, N) The cheapest modes, with more or less noise."""
+    form, prices = run.form, run.prices.with_time
+    lots = run.host_random.small(2**10, len(prices) * count).reshape(-1, count) / 2**10
+    costs = prices[:, None] + lots * (run.host_random.small(2**10, count) / 2**10) * (prices.mean() + 1e-6)
+    is_least = costs == form.least(costs)[form.task_of]
+    numbers = np.arange(len(prices)) - form.first_mode[form.task_of]
+    return run.backend.upload(np.ascontiguousarray(form.least(np.where(is_least, numbers[:, None], 255)).T, np.uint8))

@@ -1,0 +1,118 @@
+"""A search of a real plan in progress: its decoder, metered against its limits, and the best schedule so far."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpu_rcpsp.engine.plan_decoder import Batch, Passes, PlanDecoder, Planned
+from gpu_rcpsp.kernels.backend import Backend, no_deadline
+from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
+from gpu_rcpsp.kernels.routines.plans.tables import MAKESPAN, OVERSPENT, PRICE, STRANDED
+from gpu_rcpsp.kernels.routines.serial.tables import BACKWARD, FORWARD
+from gpu_rcpsp.model.bounds import mode_analysis, mode_prices, plans as plan_bounds
+from gpu_rcpsp.model.quantities import read_only
+from gpu_rcpsp.model.result import Progress
+from gpu_rcpsp.model.ticks.form import Schedule, TickForm
+from gpu_rcpsp.search.runs.meter import Stop
+from gpu_rcpsp.search.runs.metered import Callback, MeteredRun
+from gpu_rcpsp.search.settings import Settings
+
+
+@dataclass(frozen=True)
+class Best:
+    figures: tuple[int, ...] = (NEVER,) * PRICE
+    start_times: Array = None
+    modes: Array = None
+    is_compact: bool = True
+    """Whether a forward pass made it, so that its tasks start as early as they can."""
+    history: tuple[Progress, ...] = ()
+
+
+class PlanRun(MeteredRun):
+    def __init__(
+        self,
+        whole: TickForm,
+        settings: Settings,
+        backend: Backend,
+        callback: Callback | None,
+        warm_start: Schedule | None,
+    ) -> None:
+        super().__init__(whole.num_tasks, settings, backend, callback)
+        self._useful = mode_analysis.useful_modes(whole, warm_start)
+        self.form = form = whole.with_modes(self._useful) if whole.has_modes else whole
+        self.problem, self.prices = plan_bounds.relaxed(form), mode_prices.prices(form)
+        self._any_bound = plan_bounds.lower_bound(form)
+        self._feasible_bound = plan_bounds.bound_within_budgets(form, max(self._any_bound, self.prices.bound))
+        self.decoder = PlanDecoder(form, backend, self.prices)
+        self.best = Best()
+        self.warm_start = warm_start and warm_start._replace(choice=np.searchsorted(self._useful, warm_start.choice))
+        self.meter.held_back = int((self.meter.max_schedules or 2) > 1 or warm_start is not None)
+
+    @property
+    def history(self) -> tuple[Progress, ...]:
+        return self.best.history
+
+    @property
+    def lower_bound(self) -> int:
+        return self._any_bound if self.best.figures[OVERSPENT] else self._feasible_bound
+
+    @property
+    def is_stranded(self) -> bool:
+        return self.best.figures[STRANDED] > 0
+
+    @property
+    def _rebuilding_seconds(self) -> float:
+        return self.decoder.launch_seconds
+
+    def schedule(self, batch: Batch, passes: Passes) -> Planned:
+        if (count := self.meter.affordable(len(batch.seeds), passes.count)) <= 0:
+            raise Stop("schedules")
+        clock = self.seconds_left if self.history else no_deadline
+        made = self.decoder.schedule(batch._replace(seeds=batch.seeds[:count]), passes, clock)
+        self.meter.schedules += len(made.figures) * passes.count
+        # Where anything is tied to the clock, a backward pass is no schedule by itself.
+        if len(made.figures) and (passes.last_direction == FORWARD or not self.form.is_anchored):
+            row = self.xp.lexsort(made.figures.T[MAKESPAN::-1])[:1]
+            if (figures := tuple(self.backend.download(made.figures[row])[0, :PRICE].tolist())) < self.best.figures:
+                is_compact = passes.last_direction == FORWARD
+                self._improve(Best(figures, made.start_times[row][0], made.modes[row][0], is_compact))
+        if len(made.figures) < len(batch.seeds) or self.backend.interrupted:
+            raise Stop("time" if self.meter.affordable(1, passes.count) > 0 else "schedules")
+        return made
+
+    def adopt(self, schedule: Schedule) -> None:
+        """One that is already paid for, if it is no worse than the best."""
+        figures, modes = (0, *schedule.rank(self.form)), (schedule.choice - self.form.first_mode[:-1]).astype(np.uint8)
+        best = Best(figures, self.backend.upload(schedule.start.copy()), self.backend.upload(modes), is_compact=False)
+        if figures < self.best.figures:
+            self._improve(best)
+        elif figures == self.best.figures:
+            self.best = replace(best, history=self.history)
+
+    def best_schedule(self) -> Schedule:
+        start, modes = map(self.backend.download, (self.best.start_times, self.best.modes))
+        return Schedule(read_only(start), self.form.first_mode[:-1] + modes)
+
+    def batch_of(self, schedule: Schedule, direction: int) -> Batch:
+        """Of one individual, that a pass in the direction justifies."""
+        form, order = self.form, self.form.order[:: -1 if direction == BACKWARD else 1]
+        times = -(schedule.start + form.durations[schedule.choice]) if direction == BACKWARD else schedule.start
+        lists = self.backend.upload(order[np.argsort(times[order], kind="stable")].astype(np.uint16)[None])
+        modes = self.backend.upload((schedule.choice - form.first_mode[:-1]).astype(np.uint8)[None])
+        return self.decoder.batch(lists, modes, schedule.makespan(form))
+
+    def rebuild(self) -> Schedule:
+        """The best schedule, with the modes of the whole plan, once the search has stopped."""
+        best = self.best_schedule()
+        if not self.best.is_compact:
+            made = self.decoder.schedule(self.batch_of(best, FORWARD), Passes())
+            self.meter.schedules += self.meter.held_back
+            if tuple(self.backend.download(made.figures)[0, :PRICE].tolist()) <= self.best.figures:
+                best = best._replace(start=read_only(self.backend.download(made.start_times)[0]))
+        return best._replace(choice=self._useful[best.choice])
+
+    def _improve(self, best: Best) -> None:
+        # One assignment, so that Ctrl-C finds either the old best or the new one.
+        self.best = replace(best, history=(*self.history, self.progress(best.figures[MAKESPAN])))
+        if best.figures <= (0, 0, 0, self._feasible_bound):
+            raise Stop("optimal")

@@ -1,0 +1,162 @@
+"""A search of a plain project in progress: the decoders, metered against its limits, and the best schedule so far."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gpu_rcpsp.engine.a1_decoder import A1Decoder, Neighbours, Sites
+from gpu_rcpsp.engine.serial_decoder import Scheduled
+from gpu_rcpsp.kernels.backend import Backend, no_deadline
+from gpu_rcpsp.kernels.routines.a1 import decoder as a1
+from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
+from gpu_rcpsp.kernels.routines.serial import decoder as serial
+from gpu_rcpsp.kernels.routines.serial.breeding import Breeding
+from gpu_rcpsp.kernels.routines.serial.tables import BACKWARD, FORWARD
+from gpu_rcpsp.model.bounds.plain import lower_bound
+from gpu_rcpsp.model.quantities import Integers, read_only
+from gpu_rcpsp.model.result import Progress
+from gpu_rcpsp.model.ticks.problem import Problem
+from gpu_rcpsp.search.runs.individuals import Individuals
+from gpu_rcpsp.search.runs.meter import Stop
+from gpu_rcpsp.search.runs.metered import Callback, MeteredRun
+from gpu_rcpsp.search.settings import Settings
+
+
+@dataclass(frozen=True)
+class Best:
+    """The best schedule so far, as one of the four things that it can be made from. Times are in ticks."""
+
+    makespan: int = NEVER
+    genes: Array = None
+    activity_list: Array = None
+    direction: int = FORWARD
+    start_times: Integers | None = None
+    loose_times: Array = None
+    """See `Run.prefer`."""
+    history: tuple[Progress, ...] = ()
+
+
+class Run(MeteredRun):
+    def __init__(self, problem: Problem, settings: Settings, backend: Backend, callback: Callback | None) -> None:
+        super().__init__(problem.num_tasks, settings, backend, callback)
+        self.problem, self.lower_bound = problem, lower_bound(problem)
+        self.best = Best()
+        self.warm_start: Integers | None = None
+
+    @property
+    def history(self) -> tuple[Progress, ...]:
+        return self.best.history
+
+    @property
+    def _rebuilding_seconds(self) -> float:
+        if self.best.activity_list is not None or self.best.loose_times is not None:
+            return self.serial_decoder.launch_seconds * 2
+        return self.a1_decoder.launch_seconds if self.best.genes is not None else 0.0
+
+    @cached_property
+    def a1_decoder(self) -> A1Decoder:
+        # The hybrid search takes only its start schedules from A1.
+        return A1Decoder(self.problem, self.backend, self.settings.rules, light_use=self.settings.method == "hybrid")
+
+    def start_from(self, start_times: Integers) -> None:
+        self.warm_start = start_times
+        self._improve(Best(self.problem.makespan(start_times), start_times=start_times))
+
+    def adopt(self, start_times: Integers) -> None:
+        """A schedule that is already paid for. Unlike a decoded one, it never stops the search."""
+        if (makespan := self.problem.makespan(start_times)) < self.best.makespan:
+            self.best = Best(makespan, start_times=start_times, history=(*self.best.history, self.progress(makespan)))
+
+    def prefer(self, start_times: Array) -> None:
+        """A schedule as short as the best, in ticks from any origin, from which the final pass may make more."""
+        self.best = replace(self.best, genes=None, activity_list=None, start_times=None, loose_times=start_times)
+
+    def stop_if_spent(self) -> None:
+        if self.best.makespan <= self.lower_bound:
+            raise Stop("optimal")
+        if self.meter.affordable(1) <= 0:
+            raise Stop("schedules")
+        if self.seconds_left() <= 0 or self.backend.interrupted:
+            raise Stop("time")
+
+    def hold_back_final_pass(self) -> None:
+        """For a search with the serial decoder, whose best list gets a last forward pass.
+
+        With a limit of 1 and no warm start, the only pass is made from scratch and forward, and is just replayed.
+        """
+        self.meter.held_back = int(self.meter.max_schedules != 1 or self.warm_start is not None)
+
+    def new_individuals(self, count: int) -> Individuals:
+        return Individuals(self.a1_decoder.new_vectors(count), self.xp.empty(count, dtype=np.int64))
+
+    def gather(self, source: Individuals, rows: Array, target: Individuals) -> None:
+        for piece in self.pieces(len(rows), self.a1_decoder.length):
+            target.genes[piece] = source.genes.take(rows[piece], axis=0)
+        target.makespans[...] = source.makespans.take(rows)
+
+    def decode(self, genes: Array, keep: int = a1.NOTHING) -> tuple[Array, Array]:
+        makespans, records = self.a1_decoder.decode(genes[: self._affordable(len(genes))], keep, self.seconds_left)
+        self._account(makespans, lambda row: Best(genes=genes[row].copy()))
+        return self._whole(makespans, len(genes)), records
+
+    def decode_neighbours(self, batch: Neighbours, keep: int = a1.NOTHING) -> tuple[Array, Array]:
+        count = self._affordable(len(batch.site))
+        makespans, records = self.a1_decoder.decode_neighbours(batch, count, keep, self.seconds_left)
+        self._account(makespans, lambda row: Best(genes=batch.vector(row)))
+        return self._whole(makespans, len(batch.site)), records
+
+    def probe(self, sites: Sites, first_rule: Array, rules: int) -> Array:
+        return self._whole(self.a1_decoder.probe(sites, first_rule, rules, self.seconds_left), len(sites.row))
+
+    def triage_swaps(self, genes: Array, outcomes: Array, sites: slice) -> Array:
+        return self._whole(
+            self.a1_decoder.triage_swaps(genes, outcomes, sites, self.seconds_left), sites.stop - sites.start
+        )
+
+    def latest_starts(self, durations: Array) -> Array:
+        clock = self.seconds_left if self.best.history else no_deadline
+        return self._whole(self.serial_decoder.latest_starts(durations, clock), len(durations))
+
+    def schedule(self, lists: Array, direction: int, keep: int, bred: Breeding | None = None) -> Scheduled:
+        paid = lists[: self._affordable(len(lists))]
+        made = self.serial_decoder.schedule(paid, direction, keep, self.seconds_left, bred)
+        self._account(made.makespans, lambda row: Best(activity_list=lists[row].copy(), direction=direction))
+        self._whole(made.makespans, len(lists))
+        return made
+
+    def best_list(self) -> tuple[Array, int]:
+        """A batch of one list, and its direction, that decodes to the best schedule or a shorter one."""
+        if self.best.activity_list is not None:
+            return self.best.activity_list[None], self.best.direction
+        return self.serial_decoder.lists_by(self._best_start_times()[None]), FORWARD
+
+    def _best_start_times(self) -> Array:
+        if self.best.start_times is not None:
+            return self.backend.upload(self.best.start_times.copy())
+        return self.a1_decoder.decode(self.best.genes[None], a1.START_TIMES)[1][0]
+
+    def rebuild(self) -> Integers:
+        """The best schedule's start times, once the search has stopped."""
+        best, download = self.best, self.backend.download
+        if best.loose_times is not None:
+            best = Best(activity_list=self.serial_decoder.lists_by(best.loose_times[None])[0])
+        if best.activity_list is None:
+            return read_only(download(self._best_start_times()))
+        lists = best.activity_list[None]
+        if best.direction == BACKWARD:  # going forward starts every task early, and can only shorten it
+            lists = self.serial_decoder.schedule(lists, BACKWARD, serial.TRAITS).turned
+        self.meter.schedules += self.meter.held_back
+        return read_only(download(self.serial_decoder.schedule(lists, FORWARD, serial.START_TIMES).start_times)[0])
+
+    def _account(self, makespans: Array, best_at: Callable[[int], Best]) -> None:
+        self.meter.schedules += len(makespans)
+        if len(makespans) and (shortest := int(makespans.min())) < self.best.makespan:
+            self._improve(replace(best_at(int(makespans.argmin())), makespan=shortest))
+
+    def _improve(self, best: Best) -> None:
+        # One assignment, so that Ctrl-C finds either the old best or the new one.
+        self.best = replace(best, history=(*self.best.history, self.progress(best.makespan)))
+        if best.makespan <= self.lower_bound:
+            raise Stop("optimal")

@@ -1,0 +1,128 @@
+"""`solve`: a search, with the files that it starts from and that its result is saved in."""
+
+import logging
+import os
+from collections.abc import Iterable
+
+from numpy.typing import ArrayLike
+
+from gpu_rcpsp.errors import InputError, located
+from gpu_rcpsp.formats.schedules import check_schedule
+from gpu_rcpsp.formats.text import FilePath
+from gpu_rcpsp.model.description.project import Project, require_project
+from gpu_rcpsp.model.labels import printable
+from gpu_rcpsp.model.result import Interrupted, Result
+from gpu_rcpsp.outputs import Outputs
+from gpu_rcpsp.rules.extra import ExtraRule, checked
+from gpu_rcpsp.search.runs.metered import Callback
+from gpu_rcpsp.search.settings import Settings
+from gpu_rcpsp.search.solver import search
+from gpu_rcpsp.search.warm_start import Given, refuse_faults
+
+log = logging.getLogger(__name__)
+
+WarmStart = Result | FilePath | ArrayLike
+
+
+def solve(
+    project: Project,
+    method: str = Settings.method,
+    *,
+    backend: str = Settings.backend,
+    device: int | None = None,
+    threads: int | None = None,
+    seed: int = Settings.seed,
+    population: int | None = None,
+    islands: int | None = None,
+    generations: int | None = None,
+    max_schedules: int | None = None,
+    time_limit: float | None = None,
+    prove: bool = False,
+    mutation_shares: tuple[float, float, float] = Settings.mutation_shares,
+    window: int = Settings.window,
+    extra_rules: Iterable[ExtraRule] = (),
+    warm_start: WarmStart | None = None,
+    callback: Callback | None = None,
+    output: FilePath | None = None,
+    units: bool = False,
+    gantt: FilePath | None = None,
+    convergence: FilePath | None = None,
+) -> Result:
+    """Search for a short schedule, and check it.
+
+    The search ends at the first limit that it reaches, or at a proven lower bound. With no limit it gets a
+    schedule limit that suits the project's size. A seed gives the same result on any back end and thread count, unless
+    there is a time limit.
+
+    Args:
+        method: "hybrid", "ga1", "hc1" or "problem-space".
+        backend: "cpu", "cuda", or "auto" for a working GPU and else the CPU.
+        device: Which GPU; CuPy's current one by default.
+        threads: For the CPU; NUMBA_NUM_THREADS, or all cores, by default.
+        population: 100 by default; the hybrid search sizes its own to the limit.
+        islands: How many populations "hybrid" or "ga1" advances together. By default one, or under a time limit
+            as many as fill the device.
+        max_schedules: Decoder passes. Never exceeded.
+        time_limit: In seconds, compilation aside.
+        prove: Hands the best schedule to CP-SAT, for nine tenths of the time limit or else a minute. It needs the
+            extra `exact`, and its schedule may differ from run to run.
+        mutation_shares: How often "ga1" uses soft, medium and hard mutation.
+        window: How many consecutive decisions one gene makes.
+        extra_rules: They become rules 101, 102, ...
+        warm_start: A result, a saved schedule, or start times. The result is never longer.
+        callback: Gets a `Progress` after each generation, and stops the search by returning true.
+        output: A `.json`, `.csv`, `.xlsx` or `.xml` file to save the result in.
+        units: Whether `output` and `gantt` show which unit of each resource does each task.
+        gantt: A `.png`, `.svg` or `.pdf` file for a picture of the schedule.
+        convergence: The same for a picture of the search.
+
+    Raises:
+        InputError: Before any search.
+        BackendError: The back end, or CP-SAT, cannot run here.
+        Interrupted: A `KeyboardInterrupt` that carries the best result so far, which is saved too.
+    """
+    require_project(project)
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not {type(callback).__name__}")
+    settings = Settings(
+        method,
+        backend,
+        device,
+        threads,
+        seed,
+        population,
+        generations,
+        max_schedules,
+        time_limit,
+        mutation_shares,
+        window,
+        checked(extra_rules),
+        islands,
+        prove,
+    )
+    outputs = Outputs(output, gantt, convergence, units)
+    outputs.check(project)
+    try:
+        result = search(project, settings, warm_start_times(project, warm_start), callback)
+    except Interrupted as interruption:
+        outputs.save(interruption.result)
+        raise
+    outputs.save(result)
+    return result
+
+
+def warm_start_times(project: Project, given: WarmStart | None) -> Given | None:
+    """The times and modes of a result or of a saved schedule. Anything else is taken for start times already."""
+    if isinstance(given, Result):
+        return Given(given.start_times, given.modes)
+    if not isinstance(given, str | os.PathLike):
+        return None if given is None else Given(given)
+    with located("the warm start"):
+        saved = check_schedule(project, given)
+        refuse_faults(saved.faults[: len(saved.faults) - len(saved.wrong_claims)])
+    if saved.wrong_claims:
+        log.warning(
+            "Note: the warm start's start times are used, and what disagrees with them is not: %s.",
+            printable(saved.wrong_claims[0]),
+        )
+    return Given(saved.start_times, saved.modes)

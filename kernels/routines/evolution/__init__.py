@@ -1,0 +1,1 @@
+"""What the default search does with a generation once it is decoded."""

@@ -1,0 +1,143 @@
+"""What the decoder for real plans reads, the state it keeps, and its batch.
+
+The modes of all tasks are numbered through. An *event* is `2 × task` for a start and one more for a finish, both as
+they are in the direction of the pass.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, Array
+from gpu_rcpsp.kernels.routines.serial.breeding import Breeding
+
+STRANDED, OVERSPENT, LATENESS, MAKESPAN, PRICE = FIGURES = range(5)
+"""What is minimised, in this order, and the modes' summed full price. A task is *stranded* if it has missed every time
+at which capacity serves it."""
+CHANCE_BITS, PRICE_BITS = 10, 12
+
+
+class Tables(NamedTuple):
+    """One plan. No array is empty, so those that could be have a spare entry at the end."""
+
+    first_mode: Array
+    """(N + 1,)"""
+    duration: Array
+    """(modes,)"""
+    demand: Array
+    """(modes, words) Packed as in `serial_tables`."""
+    capacity: Array
+    """(words,) The highest."""
+    guard: Array
+    step_time: Array
+    """(steps + 1,) From when on each row of `step_free` holds. The first is long before 0 and the last far ahead."""
+    step_free: Array
+    """(steps, words) Before 0 and past the `horizon` it is the highest, so that every task finds a place."""
+    horizon: int
+    earliest: Array
+    """(2, modes) By direction, the earliest start whatever the resources."""
+    latest_start: Array
+    """(modes,) By the deadline and the pin."""
+    pinned: Array
+    link_offset: Array
+    """(2, 2N + 1) By direction, where the links that bound each event begin."""
+    link_source: Array
+    """(2, links + 1) The event that it is counted from."""
+    link_lag: Array
+    """(2, links + 1) Shifted like the time of a stamp."""
+    arc_offset: Array
+    """As in `serial_tables`, for the links along which no task can start before its predecessor."""
+    arcs: Array
+    order: Array
+    """(N,) Every task, each after its predecessors."""
+    spending: Array
+    """(modes, budgets)"""
+    budget: Array
+    flexible: Array
+    """The tasks with several modes."""
+    price: Array
+    """(modes,) What it takes of resources and budgets, as the time that this costs the project, in 2^-PRICE_BITS."""
+    full_price: Array
+    """With its duration on top, as far as the task is critical."""
+
+
+class State(NamedTuple):
+    order: Array
+    tally: Array
+    mode: Array
+    """By task."""
+    due: Array
+    """By task: the finish that leaves the others room to keep their places of the pass before."""
+    left: Array
+    """Of each budget."""
+    event: Array
+    """As a stamp with the moment of the profile, or negative while the task has no place."""
+    awaited: Array
+    """By task: whether a successor has been placed before it."""
+    evicted: Array
+    """A stack of tasks."""
+    moments: Array
+    """See `profile`."""
+    more_free: Array
+    own: Array
+    """By moment, its stamp."""
+    earlier: Array
+    """By moment, the number of the one before."""
+    random: Array
+
+
+class Planning(NamedTuple):
+    """A batch for `plan.schedule`. Modes count from 0 for each task here."""
+
+    lists: Array
+    """(items, N) In any order. Not read if they are bred."""
+    breeding: Breeding
+    given_modes: Array
+    """(items, N), or a row per parent."""
+    given_starts: Array
+    """Likewise, of the pass before."""
+    ends: Array
+    """(items,), or one per parent: the makespan to aim at, from which a backward pass counts."""
+    seeds: Array
+    """(items,)"""
+    direction: int
+    """Of the first pass."""
+    passes: int
+    """Each further one justifies the one before."""
+    pins_first: int
+    """Whether pinned tasks are placed before all others."""
+    changes: int
+    """The chance of one more random change of a mode, in 2^CHANCE_BITS. With any, overspending is repaired."""
+    trials: int
+    """The chance that a task tries its other modes while it is placed."""
+    squeeze: int
+    """Half of the individuals aim at an end that is up to so much earlier than their mother's."""
+    figures: Array
+    """(items, FIGURES) Output."""
+    start_times: Array
+    """(items, N) Output."""
+    modes: Array
+    """(items, N) Output."""
+    turned: Array
+    """Output, as in `serial.Scheduling`."""
+    sketches: Array
+
+
+def new_state(tables: Tables) -> State:
+    tasks, words = len(tables.order), len(tables.capacity)
+    moments = min(4 * tasks + len(tables.step_time) + 64, 1 << TASK_BITS)  # half are for tasks that are placed again
+    return State(
+        order=np.zeros(tasks, np.uint16),
+        tally=np.zeros(moments, np.uint16),
+        mode=np.zeros(tasks, np.int32),
+        due=np.zeros(tasks, np.int64),
+        left=np.zeros(len(tables.budget), np.int64),
+        event=np.zeros(2 * tasks, np.int64),
+        awaited=np.zeros(tasks, np.uint8),
+        evicted=np.zeros(tasks, np.uint16),
+        moments=np.zeros(2 * moments, np.int64),
+        more_free=np.zeros(max(1, moments * (words - 1)), np.int64),
+        own=np.zeros(moments, np.int64),
+        earlier=np.zeros(moments, np.int32),
+        random=np.zeros(1, np.uint64),
+    )
