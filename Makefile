@@ -13,7 +13,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: demo test lint types
 
 demo: $(VENV)/.installed
-	$(BIN)/gpu-rcpsp solve examples/two-robots.csv --units
+	$(BIN)/gpu-rcpsp solve examples/hall.csv --start-date 2027-03-01
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder

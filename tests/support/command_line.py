@@ -24,7 +24,8 @@ class Finished:
     err: str
 
 
-def run(*arguments):
+def run(*arguments, as_on_a_terminal=False):
+    """On a terminal, standard error and standard output are one stream, which is `out`."""
     out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
     logger, status = logging.getLogger("gpu_rcpsp"), 0
     with (
@@ -33,7 +34,7 @@ def run(*arguments):
         mock.patch.multiple(logger, handlers=[], propagate=True),
         warnings.catch_warnings(action="default"),
         contextlib.redirect_stdout(out),
-        contextlib.redirect_stderr(err),
+        contextlib.redirect_stderr(out if as_on_a_terminal else err),
     ):
         try:
             cli.main()
