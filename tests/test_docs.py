@@ -17,8 +17,9 @@ import pytest
 
 import gpu_rcpsp as gr
 from gpu_rcpsp.cli import app
+from gpu_rcpsp.engine import backends
 from support.command_line import run
-from support.manual import PAGES, blocks, check_examples, has_examples
+from support.manual import PAGES, blocks, check_examples, has_examples, needs_a_gpu
 from support.projects import ROOT
 
 EXTRAS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
@@ -28,6 +29,7 @@ EXTRAS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["option
 def beside_the_examples(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(backends, "_driver", lambda: None)  # the pages show a machine without a GPU
     matplotlib.use("agg")
 
 
@@ -37,18 +39,20 @@ def printed_by_command(line):
         finished = run(*arguments, as_on_a_terminal=True)
         status = re.search(r"# exits with (\d+)", line)
         assert finished.status == (int(status[1]) if status else 0), f"{line}\n{finished.out}"
-        return finished.out.replace(" on cuda, ", " on cpu, ")  # a GPU gives the same results
+        return finished.out
     if program == "pip":  # test_install.py installs
         assert set(re.findall(r"(\w+)[,\]]", arguments[1])) <= EXTRAS.keys()
         return ""
     if program == "make":  # these tests are its `test`
         recipe = subprocess.run(["make", "-n", "-C", ROOT, *arguments], capture_output=True, text=True, check=True)
         return "".join(map(printed_by_command, re.findall(r"bin/(gpu-rcpsp .*)", recipe.stdout)))
-    assert program == "python"
-    return subprocess.run([sys.executable, *arguments], stdout=subprocess.PIPE, text=True, check=True).stdout
+    executable = {"python": sys.executable, "mkdir": "mkdir"}[program]
+    return subprocess.run([executable, *arguments], stdout=subprocess.PIPE, text=True, check=True).stdout
 
 
 def printed_by(names, language, code):
+    if needs_a_gpu(code):
+        return None
     if language == "sh":
         return "".join(map(printed_by_command, filter(None, code.splitlines())))
     with contextlib.redirect_stdout(io.StringIO()) as printed:
@@ -85,9 +89,10 @@ def test_the_formats_examples_are_one_project(tmp_path):
     assert gr.read(tmp_path / "a.csv") == gr.read(tmp_path / "a.json")
 
 
-def test_the_exported_table_is_the_example():
+def test_the_tables_that_are_shown_are_the_examples():
     example = (ROOT / "examples" / "hall.csv").read_text()
     assert blocks("docs/tables.md", "csv")[1] == blocks("README.md", "csv")[0] == example
+    assert blocks("docs/tutorials/planner.md", "csv") == [(ROOT / "examples" / "workshop.csv").read_text()]
 
 
 def test_every_option_and_public_name_is_documented():

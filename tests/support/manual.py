@@ -19,12 +19,20 @@ _EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```\n(?:\n```output\n(.*?)^```\n)
 _MASKS = {
     r"^Compiling for this machine.*\n": "",
     r"^Work .*": "Work         … schedules in … s, … schedules per second",
+    r" +[\d,]+(?=  [\d-]+ +[\d,]+ schedules$)": "…".rjust(len("  schedules/s")),
+    r"^part +version\n(.*\n)*?CPU, \d+ threads?\n": "…\n",
+    r"; also install gpu-rcpsp with the extra .*(?=\.$)": "",
 }
-"""What depends on the machine, the clock or the compile cache."""
+"""What depends on the machine, the clock, the installed extras or the compile cache."""
 
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.S)
+
+
+def needs_a_gpu(code):
+    """Such an example runs on the mock driver, in `make test-cuda`."""
+    return "--backend cuda" in code
 
 
 def has_examples(page):
