@@ -2,13 +2,13 @@
 
 import math
 import time
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numba
 import numpy as np
 
 from gpu_rcpsp.cpu_fallback.a1 import blocks as a1_blocks, vector as a1_vector, vector_tables as a1_vector_tables
+from gpu_rcpsp.cpu_fallback.crew import Crew
 from gpu_rcpsp.cpu_fallback.paths import CompiledPath, InterpretedPath, Path
 from gpu_rcpsp.cpu_fallback.serial import (
     moments as moments_vector,
@@ -24,18 +24,14 @@ from gpu_rcpsp.kernels.routines.serial import decoder as serial
 from gpu_rcpsp.kernels.routines.stretches import search as stretch_search
 
 LAUNCH_SECONDS = 0.04
-SECONDS_WORTH_A_THREAD = 4e-4
-"""Less work than this is done sooner than a thread can be given a share of it."""
+WAKING_SECONDS = 2.5e-5
+"""What it costs the leader to call in a helper."""
 _decode_by_blocks = a1.decoder(a1_blocks)
 _improve_by_ticks = stretch_search.improver(ticks_stretch)
 
 
 class CpuBackend(Backend):
-    """The threads run compiled code without the GIL.
-
-    They are Python's own rather than those of numba's `prange`, whose layers abort either after a fork or
-    when two threads call in at once, and whose loops take several times as long to compile.
-    """
+    """The threads run compiled code without the GIL; see `crew`."""
 
     name = "cpu"
     xp = np
@@ -45,7 +41,7 @@ class CpuBackend(Backend):
         self.threads: int = threads or numba.config.NUMBA_NUM_THREADS
         self.free_width = self.threads
         self.description = f"CPU, {self.threads} thread{'s' * (self.threads > 1)}"
-        self.helpers = ThreadPoolExecutor(max(1, self.threads - 1), "gpu-rcpsp")
+        self.crew = Crew(self.threads)
         self._vectorised = vectorised
 
     def upload(self, array: Array) -> Array:
@@ -56,6 +52,10 @@ class CpuBackend(Backend):
 
     def matrix(self, rows: int, columns: int, dtype: Any) -> Array:
         return np.empty((rows, columns), dtype)
+
+    def threads_for(self, seconds: float) -> int:
+        """Work of so many seconds on one thread ends soonest on these."""
+        return max(1, round(min(self.threads, math.sqrt(seconds / WAKING_SECONDS))))
 
     def load(self, routine: Routine, tables: Any, state: Any, *, light_use: bool = False) -> Launcher:
         best = shared = CompiledPath(routine, tables, state)
@@ -89,7 +89,8 @@ class _ThreadLauncher(Launcher):
 
     def __init__(self, backend: CpuBackend, best: CompiledPath, stopgap: Path | None, tasks: int) -> None:
         super().__init__(backend, LAUNCH_SECONDS)
-        self._threads, self._helpers, self._tasks = backend.threads, backend.helpers, tasks
+        self._backend: CpuBackend = backend
+        self._tasks, self._threads_timed = tasks, 1
         self._best, self._stopgap = best, stopgap
         self._path: Path | None = None
 
@@ -109,10 +110,11 @@ class _ThreadLauncher(Launcher):
 
     def _launch(self, job: Any, first: int, last: int) -> int:
         count, began = last - first, time.thread_time()
-        threads = min(self._threads, count)
-        if self._seconds_per_item:
-            threads = min(threads, 1 + int(count * self._seconds_per_item / SECONDS_WORTH_A_THREAD))
-        (self._stopgap or self._best).run(job, first, last, threads, self._helpers)
+        work = count * self._seconds_per_item * self._threads_timed if self._largest_tried else math.inf
+        threads = min(self._backend.threads_for(work), count)
+        if 8 * count >= self._largest_tried:
+            self._threads_timed = threads
+        (self._stopgap or self._best).run(job, first, last, threads, self._backend.crew)
         if self._stopgap:
             self._best.worker.seconds_done_without += time.thread_time() - began
         return count

@@ -1,16 +1,27 @@
 """The ways in which the CPU runs a routine: compiled and on threads, or as plain Python. All give the same results."""
 
 import threading
+from array import array
 from collections.abc import Callable
-from concurrent.futures import Executor
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numba import types
 
+from gpu_rcpsp.cpu_fallback.compiler.arguments import Pinned
 from gpu_rcpsp.cpu_fallback.compiler.workers import worker
+from gpu_rcpsp.cpu_fallback.crew import Crew, Launch
 from gpu_rcpsp.cpu_fallback.vectors.records import aligned_records
 from gpu_rcpsp.kernels.backend import Routine
+
+
+class _States(threading.local):
+    """Those of one leader and its helpers."""
+
+    def __init__(self) -> None:
+        self.pinned: list[Pinned] = []
+        self.addresses = array("q")
 
 
 class CompiledPath:
@@ -21,42 +32,48 @@ class CompiledPath:
     SECONDS_PER_TASK = 5e-8
     """What is expected of a stopgap's item before it is run."""
 
-    def __init__(self, routine: Callable[..., None], tables: Any, state: Any, lanes: int = 1) -> None:
+    def __init__(self, routine: Callable[..., None], tables: Any, state: Any, lanes: int = 1, grain: int = 1) -> None:
+        """Fewer items than the `grain` are not worth handing to another thread."""
         self.worker = worker(routine, lanes > 1)
-        self._tables, self._model_state, self._lanes = tables, state, lanes
-        self._per_thread = threading.local()
+        self._given_tables, self._model_state, self._lanes, self._grain = tables, state, lanes, grain
+        self._states, self._code = _States(), dict[Any, int]()
 
     def load(self, job: Any) -> bool:
         """Whether it can run such a job without compiling."""
-        return self.worker.load(self._signature(job))
+        return self.worker.load(self._signature(Pinned(job)))
 
     def prepare(self, job: Any) -> None:
-        self.worker.compile(self._signature(job))
+        Crew.prepare()
+        self._code_for(Pinned(job))
 
-    def run(self, job: Any, first: int, last: int, threads: int, helpers: Executor) -> None:
-        least = min(self._lanes, -((first - last) // threads))
-        claim = (np.array([first], np.int64), last, 2 * threads - 1, least)
-        helping = [helpers.submit(self._work, job, *claim) for _ in range(threads - 1)]
-        self._work(job, *claim)
-        for helper in helping:
-            if not helper.cancel():
-                helper.result()
+    def run(self, job: Any, first: int, last: int, threads: int, crew: Crew) -> None:
+        pinned = Pinned(job)
+        crew.run(np.array(self.launch(pinned, first, last, threads, crew.enlist(threads))), 0, 1, threads)
 
-    def _work(self, job: Any, *claim: Any) -> None:
-        self.worker(self._tables, self._own_state(), job, *claim)
+    def launch(self, job: Pinned, first: int, last: int, threads: int, enlisted: int) -> Launch:
+        """It is valid for as long as the job lives, and until more threads are enlisted."""
+        grain = max(self._grain, min(self._lanes, -((first - last) // threads)))
+        states = self._states_of(enlisted).addresses.buffer_info()[0]
+        shares = 2 * threads - 1
+        return Launch(self._code_for(job), self._tables.address, states, job.address, first, last, grain, shares)
 
-    def _signature(self, job: Any) -> tuple[Any, ...]:
-        return *self._bound_types, *map(self.worker.typeof_pyval, (job, np.zeros(1, np.int64), 0, 0, 0))
+    def _code_for(self, job: Pinned) -> int:
+        return self._code.get(job.kind) or self._code.setdefault(job.kind, self.worker.address(self._signature(job)))
+
+    def _signature(self, job: Pinned) -> tuple[Any, ...]:
+        return self._tables.kind, self._states_of(1).pinned[0].kind, job.kind, types.int64, types.int64
 
     @cached_property
-    def _bound_types(self) -> tuple[Any, ...]:
-        return tuple(map(self.worker.typeof_pyval, (self._tables, self._own_state())))
+    def _tables(self) -> Pinned:
+        return Pinned(self._given_tables)
 
-    def _own_state(self) -> Any:
-        if not hasattr(self._per_thread, "state"):
-            fields = (aligned_records(f.size, f.dtype).reshape(f.shape) for f in self._model_state)
-            self._per_thread.state = type(self._model_state)(*fields)
-        return self._per_thread.state
+    def _states_of(self, threads: int) -> _States:
+        states, model = self._states, self._model_state
+        while len(states.addresses) < threads:
+            fields = (aligned_records(field.size, field.dtype).reshape(field.shape) for field in model)
+            states.pinned.append(Pinned(type(model)(*fields)))
+            states.addresses.append(states.pinned[-1].address)
+        return states
 
 
 class InterpretedPath:
@@ -73,7 +90,7 @@ class InterpretedPath:
     def prepare(self, job: Any) -> None:
         pass
 
-    def run(self, job: Any, first: int, last: int, threads: int, helpers: Executor) -> None:
+    def run(self, job: Any, first: int, last: int, threads: int, crew: Crew) -> None:
         """On one thread, since it holds the GIL."""
         for item in range(first, last):
             self._routine(self._tables, self._state, job, item)

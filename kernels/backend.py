@@ -13,6 +13,7 @@ Routine = Callable[[Any, Any, Any, int], None]
 """`routine(tables, state, job, item)` works out one item of a job."""
 Clock = Callable[[], float]
 """Tells the seconds left."""
+_LATENCIES = 1.5
 
 
 def no_deadline() -> float:
@@ -94,11 +95,17 @@ class Launcher(ABC):
         self._launch_seconds = launch_seconds
         self._largest_tried = 0
         self._seconds_per_item = 0.0
+        self._quickest = math.inf
 
     @property
     def shortest_seconds(self) -> float:
         """About how long the smallest launch takes."""
-        return self._smallest * self._seconds_per_item
+        return max(self._smallest * self._seconds_per_item, self._latency)
+
+    @property
+    def _latency(self) -> float:
+        """On a device, a launch takes as long as its slowest item however few there are."""
+        return self._quickest if self.queues and self._largest_tried else 0.0
 
     def __call__(self, job: Any, count: int, seconds_left: Clock = no_deadline) -> int:
         """Work out the items before `count`. Returns how many were done before time ran out.
@@ -127,7 +134,9 @@ class Launcher(ABC):
         left = seconds_left()
         if left < self.shortest_seconds:
             return 0
-        affordable = int(min(left, self._launch_seconds) / self._seconds_per_item)
+        # Where even the smallest launch is too long, launches grow for as long as that hardly makes them longer.
+        allowed = max(self._launch_seconds, _LATENCIES * self._latency)
+        affordable = int(min(left, allowed) / self._seconds_per_item)
         return max(self._smallest, min(affordable, 8 * self._largest_tried))
 
     def _timed_launch(self, job: Any, first: int, last: int) -> int:
@@ -137,6 +146,7 @@ class Launcher(ABC):
         self._wait()
         took = time.perf_counter() - began
         self._backend.kernel_seconds += took
+        self._quickest = min(self._quickest, took)
         # A launch far smaller than the others measures overhead, not the cost of an item.
         if 8 * size >= self._largest_tried or took > self._launch_seconds:
             self._seconds_per_item = max(took / max(size, self._smallest), 1e-10)

@@ -13,10 +13,7 @@ from numba.core.target_extension import target_override
 
 from gpu_rcpsp.cpu_fallback.compiler import target
 from gpu_rcpsp.cpu_fallback.compiler.pipeline import Compiled
-from gpu_rcpsp.cpu_fallback.vectors.simd import fetch_and_add
 from gpu_rcpsp.kernels.caching import announce, fingerprint, routine_name
-from gpu_rcpsp.kernels.routines.dialect import Array
-from gpu_rcpsp.kernels.routines.dialect.references import by_reference
 
 _host_features = cache(codegen.get_host_cpu_features)
 
@@ -27,13 +24,18 @@ def has_avx2() -> bool:
     return "+avx2" in (_host_features() if chosen is None else chosen)
 
 
+def sources() -> int:
+    """For a compiled function's closure; see `fingerprint`. numba's cache ignores bounds checking too."""
+    return fingerprint(Path(__file__).parents[1]) + bool(numba.config.BOUNDSCHECK)
+
+
 class Worker(Compiled):
     """Runs without the GIL. A *signature* is the tuple of the arguments' types."""
 
     seconds_done_without = 0.0
     """CPU time, of the launching threads, in which this process did the work another way so as not to compile."""
 
-    def __init__(self, function: Callable[..., None]) -> None:
+    def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function, nogil=True)
         with suppress(RuntimeError):  # no folder can be written to: compile in every process
             self.enable_caching()
@@ -50,7 +52,7 @@ class Worker(Compiled):
             return signature in self.overloads
 
     def compile(self, signature: tuple[Any, ...]) -> Any:
-        """Unless it can be loaded. numba calls this too, on meeting new types."""
+        """Unless it can be loaded. Returns what Python can call."""
         with global_compiler_lock, target_override(target.NAME):
             if not self.load(signature):
                 announce(self.__name__, "CPU")
@@ -58,29 +60,25 @@ class Worker(Compiled):
                 self._cache.save_overload(signature, made)
             return self.overloads[signature].entry_point
 
+    def address(self, signature: tuple[Any, ...]) -> int:
+        """Of the machine code, which is compiled if need be."""
+        with global_compiler_lock:
+            self.compile(signature)
+            made = self.overloads[signature]
+            return int(made.library.get_pointer_to_function(made.fndesc.llvm_func_name))
+
 
 @cache
 def worker(routine: Callable[..., None], takes_ranges: bool) -> Worker:
-    """What each thread runs: it claims one of `shares` parts of what is left, in multiples of `least` items.
+    """What a thread calls for the items that it has claimed. The three tuples come by address; see `arguments`."""
+    version = sources()
 
-    Claims shrink towards the end, so a slow core or a late start holds nobody up.
-    """
-    sources = fingerprint(Path(__file__).parents[1]) + bool(
-        numba.config.BOUNDSCHECK
-    )  # numba's cache ignores that setting too
-
-    def work(tables: Any, state: Any, job: Any, unclaimed: Array, last: int, shares: int, least: int) -> None:
-        tables_at, state_at, job_at = by_reference(tables), by_reference(state), by_reference(job)
-        while sources:
-            step = max(1, (last - fetch_and_add(unclaimed, 0)) // (shares * least)) * least
-            first = fetch_and_add(unclaimed, step)
-            if first >= last:
-                return
-            if takes_ranges:
-                routine(tables_at, state_at, job_at, first, min(first + step, last))
-            else:
-                for item in range(first, min(first + step, last)):
-                    routine(tables_at, state_at, job_at, item)
+    def work(tables: Any, state: Any, job: Any, first: int, last: int) -> None:
+        if takes_ranges:
+            routine(tables, state, job, first, last)
+        else:
+            for item in range(first, last if version else first):
+                routine(tables, state, job, item)
 
     work.__qualname__ = work.__name__ = routine_name(routine)
     return Worker(work)

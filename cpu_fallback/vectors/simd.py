@@ -245,14 +245,3 @@ def at_lowest_bits(typing_context: Any, array: Any, offset: Any, words: Any) -> 
         return builder.zext(entries, result.llvm)
 
     return result(array, types.int64, words), generate
-
-
-@primitive
-def fetch_and_add(typing_context: Any, counter: Any, step: Any) -> Any:
-    """Atomically add to the first element of an int64 array, and return what it held."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        array = context.make_array(counter)(context, builder, values[0])
-        return builder.atomic_rmw("add", array.data, values[1], "monotonic")
-
-    return types.int64(counter, types.int64), generate

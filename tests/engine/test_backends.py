@@ -51,3 +51,23 @@ def test_launches_stay_short_and_end_before_the_deadline(monkeypatch):
     assert (backend.compile_seconds, done) == (50, 1024)
     assert max(last - first for first, last in launches) == 128
     assert [first for first, _ in launches[1:]] == [last for _, last in launches[:-1]]
+
+
+def test_launches_fill_a_device_on_which_even_the_smallest_is_too_long(monkeypatch):
+    class Device(launching.Launcher):
+        """It works on 5,000 items at once, and takes 0.3 s for one."""
+
+        queues = True
+
+        def _prepare(self, job, count):
+            pass
+
+        def _launch(self, job, first, last):
+            sizes.append(last - first)
+            clock[0] += 0.3 * max(1, (last - first) / 5000)
+            return last - first
+
+    clock, sizes = [0.0], []
+    monkeypatch.setattr(launching, "time", mock.Mock(perf_counter=lambda: clock[0]))
+    Device(CpuBackend(100), launch_seconds=0.1)(None, 100_000)
+    assert 5000 <= sizes[-2] <= max(sizes) <= 7500

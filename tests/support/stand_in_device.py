@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gpu_rcpsp.cpu_fallback.compiler.workers import worker
+from gpu_rcpsp.cpu_fallback.crew import Crew
+from gpu_rcpsp.cpu_fallback.paths import CompiledPath
 from gpu_rcpsp.kernels.cuda import compact
 from gpu_rcpsp.kernels.cuda.device import Simulator
 from gpu_rcpsp.kernels.cuda.launch import argument_type
@@ -65,7 +66,7 @@ class CountingDevice(StrictDevice):
         tables, _, job, first, last = arguments
         self.grids.append(grid)
         state = (a1_tables if isinstance(tables, a1_tables.Tables) else serial_tables).new_state(tables)
-        worker(kernel.routine, False)(tables, state, job, np.array([first]), last, 1, 1)
+        CompiledPath(kernel.routine, tables, state).run(job, first, last, 1, Crew(1))
 
 
 def run_as_python(kernel, grid, arguments):

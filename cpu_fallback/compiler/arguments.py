@@ -1,0 +1,54 @@
+"""Named tuples laid out in memory as compiled routines read them, so that a call passes three addresses."""
+
+from array import array
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import NativeValue, unbox
+
+from gpu_rcpsp.kernels.routines.dialect.references import Reference
+
+_TYPES: dict[tuple[Any, ...], Reference] = {}
+"""By all that `numba.typeof` would look at, since it takes ten times as long as the laying out."""
+
+
+class Pinned:
+    """A named tuple of arrays, integers and such tuples. Its `address` is valid for as long as this object lives."""
+
+    __slots__ = ("_value", "_words", "address", "kind")
+
+    def __init__(self, value: Any) -> None:
+        words: list[int] = []
+        traits: list[Any] = []
+        _lay_out(value, words, traits)
+        self._value, self._words = value, array("q", words)
+        self.address = self._words.buffer_info()[0]
+        key = tuple(traits)
+        self.kind = _TYPES.get(key) or _TYPES.setdefault(key, Reference(numba.typeof(value)))
+
+
+def _lay_out(value: Any, words: list[int], traits: list[Any]) -> None:
+    """An array is two unused words, its size, item size, address, shape and strides.
+
+    A boolean takes a byte, and alignment makes that a word as long as no two are neighbours.
+    """
+    traits.append(type(value))
+    for field in value:
+        if isinstance(field, np.ndarray):
+            words += (0, 0, field.size, field.itemsize, field.ctypes.data, *field.shape, *field.strides)
+            traits += (field.dtype, field.ndim, field.flags.num)
+        elif isinstance(field, tuple):
+            _lay_out(field, words, traits)
+        else:
+            assert isinstance(field, int | np.int64), f"a routine cannot take {field!r}"
+            assert not (isinstance(field, bool) and traits[-1] is bool), "two booleans would share a word"
+            words.append(int(field))
+            traits.append(type(field))
+
+
+@unbox(Reference)  # type: ignore[untyped-decorator]
+def _from_address(reference: Reference, address: Any, boxing: Any) -> Any:
+    """numba wraps every cached function for Python, although only compiled code calls these."""
+    pointer = boxing.pyapi.long_as_voidptr(address)
+    return NativeValue(boxing.builder.bitcast(pointer, boxing.context.get_value_type(reference)))

@@ -1,0 +1,133 @@
+"""How threads share launches. The thread that asks for them *leads*: it posts one after the other on a *board*.
+
+It and its helpers claim items from there, all in compiled code. So a launch of a few microseconds can be shared, and
+thousands can follow each other without Python. The leader waits only for items that a helper has claimed, never for
+a helper, so one that is late or missing costs nothing but its share.
+
+The helpers are Python's own threads rather than those of numba's `prange`, whose layers abort either after a fork
+or when two threads call in at once, and whose loops take several times as long to compile.
+"""
+
+import ctypes
+import sys
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+
+from gpu_rcpsp.cpu_fallback.compiler import atomics
+from gpu_rcpsp.cpu_fallback.compiler.workers import Worker, sources
+from gpu_rcpsp.cpu_fallback.vectors.records import aligned_records
+from gpu_rcpsp.kernels.routines.dialect import Array
+
+
+class Launch(NamedTuple):
+    """The first four are addresses, which whoever made this keeps valid."""
+
+    code: int
+    tables: int
+    states: int
+    job: int
+    first: int
+    last: int
+    grain: int
+    """Items are claimed in multiples of this."""
+    shares: int
+    """A claim takes one of so many parts of what is left. Claims thus shrink, and a slow core holds nobody up."""
+
+
+_CODE, _TABLES, _STATES, _JOB, _FIRST, _LAST, _GRAIN, _SHARES = range(_FIELDS := len(Launch._fields))
+# The board has a launch and then these. The two that all threads write have cache lines of their own.
+_IS_LED, _HAS_FAILED, _GIVE_WAY, _UNCLAIMED, _UNFINISHED, _BOARD = 8, 9, 10, 16, 24, 32
+_SPINS, _LEADERS_SPINS = 256, 16_384
+"""After so many looks in vain, a thread offers its core to others between looks. A helper does that sooner, so that
+on a busy machine it loses its core while it holds no claim."""
+_LINGER = _SPINS + 512
+"""After so many without a leader, some hundred microseconds, a helper leaves."""
+
+
+@cache
+def _attend() -> Any:
+    version, words = sources(), types.Array(types.int64, 1, "C")
+
+    def attend(board: Array, thread: int, launches: Array, first: int, last: int) -> None:
+        """Thread 0 leads through the launches from `first` to `last`, which count round and round."""
+        idle = 0
+        if not thread:
+            atomics.exchange(board, _IS_LED, 1)
+        while version:
+            left = atomics.fetch(board, _UNCLAIMED)
+            if left > 0:
+                # These two may be of another launch than the claim, which does no harm. After a claim, the board
+                # stays as it is until the items are finished.
+                grain, shares = atomics.fetch(board, _GRAIN), atomics.fetch(board, _SHARES)
+                size = max(1, left // (shares * grain)) * grain
+                left, idle = atomics.fetch_and_add(board, _UNCLAIMED, -size), 0
+                if left > 0:
+                    begin, size = board[_LAST] - left, min(size, left)
+                    code, tables, states, job = board[_CODE], board[_TABLES], board[_STATES], board[_JOB]
+                    if atomics.worker_fails(code, tables, states, thread, job, begin, begin + size):
+                        atomics.exchange(board, _HAS_FAILED, 1)
+                    atomics.fetch_and_add(board, _UNFINISHED, -size)
+            elif not thread and not atomics.fetch(board, _UNFINISHED):
+                if first == last or board[_HAS_FAILED]:
+                    atomics.exchange(board, _IS_LED, 0)
+                    return
+                entry, first, idle = first * _FIELDS % len(launches), first + 1, 0
+                for field in range(_FIELDS):
+                    board[field] = launches[entry + field]
+                board[_UNFINISHED] = board[_LAST] - board[_FIRST]
+                atomics.exchange(board, _UNCLAIMED, board[_UNFINISHED])
+            else:
+                idle += 1
+                if idle < (_SPINS if thread else _LEADERS_SPINS):
+                    atomics.pause()
+                elif idle < _LINGER or not thread or atomics.fetch(board, _IS_LED):
+                    atomics.call(board[_GIVE_WAY])
+                else:
+                    return
+
+    attend.__qualname__ = attend.__name__ = "threads"
+    return Worker(attend).compile((words, types.int64, words, types.int64, types.int64))
+
+
+@cache
+def _give_way() -> int:
+    if sys.platform == "win32":
+        function = ctypes.windll.kernel32.SwitchToThread
+    else:
+        function = ctypes.CDLL(None).sched_yield
+    return ctypes.cast(function, ctypes.c_void_p).value or 0
+
+
+class Crew(threading.local):
+    """Each thread that uses one has a board and helpers of its own."""
+
+    def __init__(self, threads: int) -> None:
+        self._board = aligned_records(_BOARD, np.int64)
+        self._board[_GIVE_WAY] = _give_way()
+        self._most, self._pool = threads, ThreadPoolExecutor(max(1, threads - 1), "gpu-rcpsp")
+        self._helping: list[Future[None] | None] = []
+
+    @staticmethod
+    def prepare() -> None:
+        _attend()
+
+    def enlist(self, threads: int) -> int:
+        """Returns how many threads need a state, since helpers of earlier launches may still be there."""
+        self._helping += [None] * (min(threads, self._most) - 1 - len(self._helping))
+        return 1 + len(self._helping)
+
+    def run(self, launches: Array, first: int, last: int, threads: int) -> None:
+        """`launches` has the fields of each in a row. The threads have to be enlisted."""
+        attend, board = _attend(), self._board
+        for index, helper in enumerate(self._helping[: threads - 1]):
+            if helper is None or helper.done():
+                self._helping[index] = self._pool.submit(attend, board, 1 + index, board, 0, 0)
+        attend(board, 0, launches, first, last)
+        if board[_HAS_FAILED]:
+            board[_HAS_FAILED] = 0
+            raise IndexError("a routine's index is out of bounds")
