@@ -36,7 +36,7 @@ class CompiledPath:
         """Fewer items than the `grain` are not worth handing to another thread."""
         self.worker = worker(routine, lanes > 1)
         self._given_tables, self._model_state, self._lanes, self._grain = tables, state, lanes, grain
-        self._states, self._code = _States(), dict[Any, int]()
+        self._states, self._code = _States(), dict[int, int]()
 
     def load(self, job: Any) -> bool:
         """Whether it can run such a job without compiling."""
@@ -58,7 +58,9 @@ class CompiledPath:
         return Launch(self._code_for(job), self._tables.address, states, job.address, first, last, grain, shares)
 
     def _code_for(self, job: Pinned) -> int:
-        return self._code.get(job.kind) or self._code.setdefault(job.kind, self.worker.address(self._signature(job)))
+        if (kind := id(job.kind)) not in self._code:  # `Pinned` keeps its types for ever, and they are slow to hash
+            self._code[kind] = self.worker.address(self._signature(job))
+        return self._code[kind]
 
     def _signature(self, job: Pinned) -> tuple[Any, ...]:
         return self._tables.kind, self._states_of(1).pinned[0].kind, job.kind, types.int64, types.int64
