@@ -20,7 +20,7 @@ class BackendError(RuntimeError):
 
 
 class ReadingWarning(UserWarning):
-    """A file was read on an assumption that its author may want to check."""
+    """A file or an argument was read on an assumption that its author may want to check."""
 
 
 @contextmanager

@@ -20,6 +20,7 @@ from gpu_rcpsp.solving import warm_start_times
 LISTED_TASKS = 125
 _STOPS = {
     "optimal": "the lower bound was reached",
+    "bound": "the lower bound was reached",
     "generations": "the generation limit",
     "schedules": "the schedule limit",
     "time": "the time limit",
@@ -101,6 +102,10 @@ def _show_summary(result: Result, units: bool, proving: bool) -> None:
     if result.start_dates is not None and result.finish_dates is not None:
         print(f"Dates        {result.start_dates.min()} to {result.finish_dates.max()}")
     print(f"Lower bound  {result.lower_bound} (gap {result.gap:.1%}; critical path {result.critical_path})")
+    if result.tightened:
+        print(
+            printable(f"Tightened    the bound may not hold for the file: it leaves out {', '.join(result.tightened)}")
+        )
     search = f"{result.method}{f' with {result.islands:,} islands' * (result.islands > 1)} on {result.backend}"
     search += ", then CP-SAT" * proving
     print(f"Search       {search}, seed {result.seed}; stopped: {_STOPS[result.stopped_by]}")

@@ -17,7 +17,7 @@ from gpu_rcpsp.kernels.routines.plans.tables import LATENESS, MAKESPAN, STRANDED
 from gpu_rcpsp.kernels.routines.serial import decoder as serial
 from gpu_rcpsp.kernels.routines.serial.tables import BACKWARD, FORWARD
 from gpu_rcpsp.model.bounds.plans import plain_view
-from gpu_rcpsp.model.description.project import Project, features, form_of, require_project
+from gpu_rcpsp.model.description.project import Project, features, form_of, in_pairs, require_project
 from gpu_rcpsp.model.limits import HORIZON
 from gpu_rcpsp.rules.extra import ExtraRule, checked
 from gpu_rcpsp.rules.rule_set import RuleSet
@@ -47,6 +47,7 @@ class Evaluator:
         extra_rules: Iterable[ExtraRule] = (),
     ) -> None:
         require_project(project)
+        project = in_pairs(project)
         self._problem, self._form, self._features = plain_view(project), form_of(project), features(project)
         hardware, rules = Hardware(backend, device, threads), RuleSet(seed, checked(extra_rules))
         self._backend = open_backend(hardware, self._problem)

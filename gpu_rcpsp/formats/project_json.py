@@ -13,10 +13,10 @@ from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.model import limits
 from gpu_rcpsp.model.description.calendar import OFFICE_WEEK, Calendar
 from gpu_rcpsp.model.description.parts import CapacityChange, Link, Mode, Summary
-from gpu_rcpsp.model.description.project import Project, features, form_of
+from gpu_rcpsp.model.description.project import Project, features, form_of, links_of
 from gpu_rcpsp.model.quantities import plain
 
-FORMAT = 2
+FORMAT = 3
 _TASK_DATES = {"release": "releases", "deadline": "deadlines", "start": "pins"}
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -25,7 +25,7 @@ def parse(text: str, reading: Reading) -> Project:
     document = json_values.parse(text, FORMAT)
     if "makespan" in document:
         raise NotAnInstanceError("this is a result, not a project")
-    _only(document, "format", "calendar", "resources", "tasks", "outline")
+    _only(document, "format", "calendar", "resources", "tasks", "outline", "links")
     resources = expect(document.get("resources", []), list, "resources")
     tasks = expect(document.get("tasks"), list, "tasks")
     limits.check_size(len(tasks), len(resources))
@@ -65,6 +65,8 @@ def parse(text: str, reading: Reading) -> Project:
         calendar = None if document.get("calendar") is None else _calendar(document["calendar"])
     with located("the outline"):
         outline = [_summary(summary, task_number) for summary in _listed(document, "outline")]
+    with located("the links"):
+        links += [_link_of_many(entry, task_number) for entry in _listed(document, "links")]
     return Project(
         [None] * len(tasks),
         [None] * len(tasks),
@@ -83,22 +85,21 @@ def parse(text: str, reading: Reading) -> Project:
 
 
 def render(project: Project) -> str:
-    """As format 1 if that can hold it."""
-    ids, form = project.ids, form_of(project)
+    """In the earliest format that can hold it."""
+    ids, form, links = project.ids, form_of(project), links_of(project)
     predecessors: list[list[object]] = [[] for _ in ids]
-    for name, successors in zip(ids, project.successors, strict=True):
+    for name, successors in zip(ids, links.successors, strict=True):
         for successor in successors:
             predecessors[successor].append(name)
-    for link in project.links:
-        entry = {"id": ids[int(link.predecessor)], "type": link.type, "lag": _spelt(link.lag)}
-        predecessors[int(link.successor)].append(entry)
+    for link in links.others:
+        predecessors[link.after].append({"id": ids[link.before], "type": link.type, "lag": _spelt(link.lag)})
 
     def demands(amounts: Sequence[int]) -> dict[str, int]:
         return {resource: amount for resource, amount in zip(project.resources, amounts, strict=True) if amount}
 
     tasks: list[dict[str, Any]] = []
     durations = zip(
-        form.scale.exact_times(form.durations[form.first_mode[:-1]]), project.durations.tolist(), strict=True
+        form.scale.exact_times(form.durations[form.first_mode[: len(ids)]]), project.durations.tolist(), strict=True
     )
     for task, (duration, rounded) in enumerate(durations):
         tasks.append({"id": ids[task], **({"name": project.names[task]} if project.names[task] else {})})
@@ -122,7 +123,7 @@ def render(project: Project) -> str:
         resources[int(change.resource)].setdefault("changes", []).append(entry)
 
     is_first_format = form.scale.is_decimal and not (features(project) or project.calendar or project.outline)
-    document: dict[str, Any] = {"format": 1 if is_first_format else FORMAT}
+    document: dict[str, Any] = {"format": 3 if links.wide else 1 if is_first_format else 2}
     if project.calendar:
         document["calendar"] = _calendar_entry(project.calendar)
     document |= {"resources": resources, "tasks": tasks}
@@ -131,7 +132,27 @@ def render(project: Project) -> str:
             {"id": summary.id, "name": summary.name, "tasks": [ids[int(task)] for task in summary.tasks]}
             for summary in project.outline
         ]
+    if links.wide:
+        document["links"] = [
+            {
+                "from": [ids[task] for task in before],
+                "to": [ids[task] for task in after],
+                "type": kind,
+                "lag": _spelt(lag),
+            }
+            for before, after, kind, lag in links.wide
+        ]
     return json_values.render(document)
+
+
+def _link_of_many(entry: Any, tasks: Mapping[str, int]) -> Link:
+    _only(entry, "from", "to", "type", "lag")
+    ends = _tasks_in(entry, "from", tasks), _tasks_in(entry, "to", tasks)
+    return Link(*ends, entry.get("type", "FS"), _time(entry.get("lag", 0)))
+
+
+def _tasks_in(entry: Mapping[str, Any], key: str, tasks: Mapping[str, int]) -> list[int]:
+    return [_find(label(task, "a task"), tasks, "task") for task in _listed(entry, key)]
 
 
 def _link(given: Any, successor: int, tasks: Mapping[str, int]) -> Link:
@@ -150,7 +171,7 @@ def _mode(entry: Mapping[str, Any], resources: Mapping[str, int]) -> Mode:
 
 def _summary(entry: Any, tasks: Mapping[str, int]) -> Summary:
     _only(entry, "id", "name", "tasks")
-    members = [_find(label(task, "a task"), tasks, "task") for task in _listed(entry, "tasks")]
+    members = _tasks_in(entry, "tasks", tasks)
     return Summary(label(entry.get("id"), "an id"), label(entry.get("name", ""), "a name"), members)
 
 

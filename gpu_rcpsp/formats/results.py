@@ -57,6 +57,7 @@ def as_json(result: Result, units: bool) -> str:
         "feasible",
         "faults",
         "left_out",
+        "tightened",
         "schedules",
     )
     return json_values.render(

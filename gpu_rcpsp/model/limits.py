@@ -5,6 +5,8 @@ from gpu_rcpsp.errors import InputError
 FILE_BYTES = 256 * 2**20
 TASKS = 60_000
 """Activity lists hold 16-bit task numbers."""
+WIDE_LINKS = 5_000
+"""Each is one more task for the engine."""
 RESOURCES = 1_000
 DEMANDS = 20_000_000
 """Tasks times resources."""

@@ -10,7 +10,10 @@ from gpu_rcpsp.model.description.calendar import Dates
 from gpu_rcpsp.model.description.project import Project, form_of
 from gpu_rcpsp.model.quantities import Integers, Time, Times
 
-StopReason = Literal["optimal", "generations", "schedules", "time", "callback", "stalled", "interrupt", "proved"]
+StopReason = Literal[
+    "optimal", "bound", "generations", "schedules", "time", "callback", "stalled", "interrupt", "proved"
+]
+"""A tightened project ends with "bound" where another would end with "optimal"."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,11 @@ class Result:
         return self.project.left_out
 
     @property
+    def tightened(self) -> tuple[str, ...]:
+        """Those of `left_out` that made the project stricter than its file, for which `lower_bound` may not hold."""
+        return self.project.tightened
+
+    @property
     def finish_times(self) -> Times:
         # Added as ticks, so that 0.1 + 0.2 is 0.3.
         form = form_of(self.project)
@@ -90,8 +98,8 @@ class Result:
 
     @property
     def optimal(self) -> bool:
-        """Whether it is feasible, and the makespan equals a proven lower bound."""
-        return self.feasible and self.makespan == self.lower_bound
+        """Whether it is feasible, and the makespan equals a lower bound that is proved for the user's file."""
+        return self.feasible and self.makespan == self.lower_bound and not self.tightened
 
     @property
     def gap(self) -> float:
@@ -100,6 +108,7 @@ class Result:
 
     def __str__(self) -> str:
         quality = "optimal" if self.optimal else f"{self.gap:.1%} above the lower bound {self.lower_bound}"
+        quality += " of a tightened plan" * bool(self.tightened)
         if self.faults:
             quality = f"not feasible: {len(self.faults)} fault{'s' * (len(self.faults) > 1)}"
         if self.left_out:
@@ -115,7 +124,7 @@ class Result:
         if calendar is None:
             return None
         ticks = form.scale.nearest_ticks(self.start_times)
-        is_held = (ticks == form.releases) & (ticks != form.deadlines)
+        is_held = (ticks == form.releases[: len(ticks)]) & (ticks != form.deadlines[: len(ticks)])
         times, as_finish = (
             finish if finishes else self.start_times,
             np.where(finish > self.start_times, finishes, ~is_held),

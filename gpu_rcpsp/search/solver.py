@@ -14,8 +14,16 @@ from gpu_rcpsp.kernels.routines.serial.decoder import START_TIMES
 from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
 from gpu_rcpsp.model.bounds.plans import plain_view
 from gpu_rcpsp.model.checking.verdict import checked
-from gpu_rcpsp.model.description.project import Project, features, form_of, problem_of, require_project
-from gpu_rcpsp.model.limits import GENES, check
+from gpu_rcpsp.model.description.project import (
+    Project,
+    features,
+    form_of,
+    in_pairs,
+    links_of,
+    problem_of,
+    require_project,
+)
+from gpu_rcpsp.model.limits import ARCS, GENES, check
 from gpu_rcpsp.model.quantities import read_only
 from gpu_rcpsp.model.result import Interrupted, Result, StopReason
 from gpu_rcpsp.model.ticks.form import Schedule
@@ -60,6 +68,10 @@ def search(
         )
     if settings.prove:
         proof.require_solver()
+    given = project
+    # Priority rules count a task's successors, so they see every pair of a wide link where that is possible.
+    if settings.extra_rules or (settings.method != "hybrid" and links_of(project).pairs <= ARCS):
+        project = in_pairs(project)
     first = None if warm_start is None else in_ticks(project, warm_start)
     backend = backend or open_backend(settings.hardware, plain_view(project))
     find = _search_plan if beyond_plain else _search_plain
@@ -70,7 +82,7 @@ def search(
             found = proof.proved(form_of(project), found, settings, callback, partial(_compact, project, backend))
         else:
             found = find(project, settings, first, callback, backend)
-    result = _result(project, settings, backend, found)
+    result = replace(_result(project, settings, backend, found), project=given)
     if result.stopped_by == "interrupt":
         raise Interrupted(result)
     return result
@@ -88,7 +100,7 @@ def _search_plain(
 
     reason = _until_stopped(run, steps)
     best, ticks, rule_vector = run.best, run.rebuild(), None
-    if best.genes is not None:
+    if best.genes is not None and not form_of(project).junctions:
         genes = np.repeat(run.backend.download(best.genes), run.a1_decoder.tables.window)
         rule_vector = read_only(genes[: project.num_tasks])
     if run.problem.makespan(ticks) > best.makespan:
@@ -130,8 +142,9 @@ def _until_stopped(run: MeteredRun, steps: Callable[[], None]) -> StopReason:
 
 def _result(project: Project, settings: Settings, backend: Backend, found: Finding) -> Result:
     form = form_of(project)
-    start_times, modes, faults = checked(project, found.schedule, found.bound, found.is_stranded, found.impossible)
-    last = replace(found.last, makespan=form.scale.in_units(found.schedule.makespan(form)))
+    schedule = form.completed(found.schedule)
+    start_times, modes, faults = checked(project, schedule, found.bound, found.is_stranded, found.impossible)
+    last = replace(found.last, makespan=form.scale.in_units(schedule.makespan(form)))
     return Result(
         project=project,
         method=settings.method,
@@ -142,7 +155,7 @@ def _result(project: Project, settings: Settings, backend: Backend, found: Findi
         schedules=last.schedules,
         generations=last.generation,
         seconds=last.seconds,
-        stopped_by=found.reason,
+        stopped_by="bound" if found.reason == "optimal" and project.tightened else found.reason,
         start_times=start_times,
         rule_vector=found.rule_vector,
         history=found.history + (last,) * (last.makespan != found.history[-1].makespan),

@@ -31,12 +31,14 @@ def in_ticks(project: Project, given: Given) -> Schedule:
     with located("the warm start"):
         refuse_faults(verify(project, *given))
         form, schedule = form_of(project), exact_schedule(project, *given)
-        for task in np.flatnonzero(schedule.start < form.releases.astype(object) * schedule.per_tick)[:1]:
+        releases = form.releases[: project.num_tasks].astype(object)
+        for task in np.flatnonzero(schedule.start < releases * schedule.per_tick)[:1]:
             raise InputError(f"it is not a feasible schedule: task {project.ids[task]} starts before its pin")
         start = schedule.start // schedule.per_tick  # all else is in whole ticks, so rounding down stays feasible
-        durations = form.durations[schedule.choice]
+        start, choice = form.completed(Schedule(start, schedule.choice))
+        durations = form.durations[choice]
         if (start + durations).max() > form.horizon and not features(project):  # longer than one task after the other
             order = form.order[np.argsort(start[form.order], kind="stable")]
             start[order] = np.cumsum(durations[order]) - durations[order]
         limits.check("the last start, in ticks,", int(start.max()), limits.HORIZON)
-    return Schedule(read_only(start), schedule.choice)
+    return Schedule(read_only(start), choice)

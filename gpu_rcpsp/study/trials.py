@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gpu_rcpsp.errors import InputError
-from gpu_rcpsp.model.description.project import Project, features, form_of
+from gpu_rcpsp.model.description.project import Project, features, form_of, in_pairs, links_of
+from gpu_rcpsp.model.limits import ARCS
 from gpu_rcpsp.search.settings import Settings
 
 _SUFFIXES = {".sm", ".rcp", ".dzn", ".json", ".csv", ".tsv", ".txt", ".mm", ".sch", ".xml", ".xlsx"}
@@ -50,8 +51,9 @@ def instance_files(paths: Iterable[Path], excluded: Collection[Path]) -> list[Pa
 
 def digest(project: Project) -> str:
     """Changes when the problem does, whatever the file's format."""
+    project = in_pairs(project) if links_of(project).pairs <= ARCS else project
     numbers = [array.tolist() for array in (project.durations, project.demands, project.capacities)]
-    parts = [*numbers, project.successors]
+    parts = [*numbers, links_of(project).through_junctions().successors]
     if features(project):
         form = form_of(project)
         arrays = (form.first_mode, form.durations, form.demands, form.renewable, form.changes, *form.links)

@@ -159,7 +159,7 @@ def test_a_file_cut_anywhere_is_refused_or_whole(tmp_path, suffix):
         ("a.sm", "jobs (incl. supersource/sink ): 32\n - renewable : 99999999 R\n", "limit on resources"),
         ("a.dzn", DZN + "dcons = [| 1, 2, 3 |];", "line 6: dcons is for time lags"),
         ("a.dzn", DZN.replace("2..3", "2..99999999999"), "successor 4"),
-        ("a.json", '{"format": 3, "tasks": []}', "format 3, but this version reads up to format 2"),
+        ("a.json", '{"format": 4, "tasks": []}', "format 4, but this version reads up to format 3"),
         (
             "a.json",
             '{"tasks": [{"id": "a", "duration": 1, "lag": 2}]}',

@@ -11,7 +11,7 @@ from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.capacities import in_force
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.model.description.parts import Mode
-from gpu_rcpsp.model.description.project import Project, features, form_of
+from gpu_rcpsp.model.description.project import Project, features, form_of, in_pairs
 
 TIME_LAGS = "maximal time lags (RCPSP/max) are not supported, since links may form no cycle"
 MULTI_MODE = ("modes", "nonrenewable")
@@ -78,6 +78,7 @@ def to_project(jobs: list[Job], capacities: list[int], reading: Reading, budgets
 
 def from_project(project: Project, holds: Iterable[str] = ()) -> list[Job]:
     """With the renewable resources first. The format `holds` these arguments of `Project` besides the plain ones."""
+    project = in_pairs(project)
     form, others = form_of(project), features(project, besides=holds)
     if others or project.calendar:
         fits_mm = not (project.calendar or features(project, besides=MULTI_MODE))

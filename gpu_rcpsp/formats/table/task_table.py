@@ -8,7 +8,7 @@ from types import MappingProxyType
 import numpy as np
 
 from gpu_rcpsp.errors import InputError, located
-from gpu_rcpsp.formats.outline import RowLink, task_links
+from gpu_rcpsp.formats.outline import Binding, Row, RowLink, contending, placing
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.table.building import spare_columns
 from gpu_rcpsp.formats.table.building.durations import read_durations
@@ -27,6 +27,7 @@ from gpu_rcpsp.model import limits
 from gpu_rcpsp.model.description.calendar import Calendar
 from gpu_rcpsp.model.description.parts import Mode, Summary
 from gpu_rcpsp.model.description.project import Project
+from gpu_rcpsp.model.labels import Tightening
 from gpu_rcpsp.model.quantities import Exact
 
 
@@ -57,14 +58,21 @@ def project_in(
     durations, clock = read_durations(table, outline.tasks, is_dated=calendar is not None)
     calendar = calendar and Calendar(calendar.start, calendar.holidays, unit_minutes=MINUTES[clock.unit])
     if calendar and re.search(r"(?i)calend|elapsed", table.header[table.columns.duration]):
-        table.left_out.append("that the durations include days off")
+        table.left_out.append(Tightening("that the durations include days off"))
     task_dates = read_task_dates(table, outline, durations, clock, calendar)
-    links = task_links([_row_link(table, outline, durations, clock, arc) for arc in network.arcs])
+    rows = [Row(ids[row] or names[row], tasks) for row, tasks in enumerate(outline.members)]
+    links = [
+        RowLink(rows[arc.before], rows[arc.after], arc.type or "FS", _lag(table, outline, durations, clock, arc))
+        for arc in network.arcs
+    ]
     spare_columns.leave_out(table, network, ignores_resources=reading.ignore_resources)
     if reading.ignore_resources:
         resources = no_resources(table, outline)
     else:
         resources = read_resources(table, outline, reading.capacity, capacities)
+    staffed = contending(resources.demands, resources.capacities)
+    binding = Binding(links, len(durations), placing(durations, task_dates["release"] | task_dates["pin"]), staffed)
+    table.left_out += binding.left_out(staffed)
     return Project(
         durations,
         np.array([ways[0] for ways in resources.demands]),
@@ -72,7 +80,7 @@ def project_in(
         ids=[ids[row] for row in outline.tasks],
         names=[names[row] for row in outline.tasks],
         resources=resources.names,
-        links=links,
+        links=binding.links(),
         releases=task_dates["release"],
         deadlines=task_dates["deadline"],
         pins=task_dates["pin"],
@@ -119,7 +127,7 @@ def _refuse_repeats(table: Table, ids: Sequence[str], rows: Iterable[int]) -> No
             )
 
 
-def _row_link(table: Table, outline: Outline, durations: Sequence[Exact], clock: Clock, arc: Arc) -> RowLink:
+def _lag(table: Table, outline: Outline, durations: Sequence[Exact], clock: Clock, arc: Arc) -> Exact:
     before, lag = outline.members[arc.before], re.sub(r"^([+-])\s+", r"\1", arc.lag)
     time: Exact = 0
     if lag and before:
@@ -130,4 +138,4 @@ def _row_link(table: Table, outline: Outline, durations: Sequence[Exact], clock:
                 time = Fraction(durations[before[0]] * table.style.read(lag[:-1].strip(), "the lag"), 100)
             else:
                 time = clock.time(table.span(lag, "the lag"), f"the lag {lag}")
-    return RowLink(before, outline.members[arc.after], arc.type or "FS", time)
+    return time

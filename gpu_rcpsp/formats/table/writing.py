@@ -1,17 +1,18 @@
 """A project as the rows of a task table."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from fractions import Fraction
 
 from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.formats.outline import as_read_back, between_summaries
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.table import task_table
 from gpu_rcpsp.formats.table.cells import sheet
 from gpu_rcpsp.model.description.parts import Mode
-from gpu_rcpsp.model.description.project import Project, features
-from gpu_rcpsp.model.quantities import plain
+from gpu_rcpsp.model.description.project import Project, features, links_of
+from gpu_rcpsp.model.quantities import Exact, plain
 
 Cells = list[list[object]]
 _HELD = ("links", "releases", "deadlines", "pins")
@@ -31,15 +32,16 @@ def rows_of(project: Project, unit: str = "") -> Cells:
     if unheld := features(project, besides=_HELD + ("modes",) * differ_in_crew):
         raise InputError(f"a task table cannot hold {unheld}; use .json")
 
+    project, summary_links = between_summaries(project)
     ids, predecessors = project.ids, [list[str]() for _ in project.ids]
     for name, successors in zip(ids, project.successors, strict=True):
         for successor in successors:
             predecessors[successor].append(name)
-    for link in project.links:
-        lag = Fraction(link.lag)
-        after_id = f"{link.type}{Decimal(lag.numerator) / lag.denominator:+f}" if lag else link.type
-        first = ids[int(link.predecessor)]
-        predecessors[int(link.successor)].append(first + " " * (not first.isdigit()) + after_id)
+    for link in links_of(project).others:
+        predecessors[link.after].append(_mention(ids[link.before], link.type, link.lag))
+    before_summary = defaultdict(list)
+    for before, after, kind, lag, _ in summary_links:
+        before_summary[after.id].append(_mention(before.id, kind, lag))
 
     duration = f"duration ({unit})" if unit else "duration"
     task_dates = {"release": project.releases, "deadline": project.deadlines, "pinned start": project.pins}
@@ -49,8 +51,9 @@ def rows_of(project: Project, unit: str = "") -> Cells:
     for summary in project.outline:
         tasks = list(map(int, summary.tasks))
         for first_task in tasks[:1]:
-            parent = parents.get(first_task, "")
-            opening.setdefault(first_task, []).append({"id": summary.id, "name": summary.name, "parent": parent})
+            heading: dict[object, object] = {"id": summary.id, "name": summary.name}
+            heading |= {"parent": parents.get(first_task, ""), "predecessors": ", ".join(before_summary[summary.id])}
+            opening.setdefault(first_task, []).append(heading)
         parents |= dict.fromkeys(tasks, summary.id)
     for task, span in enumerate(project.durations.tolist()):
         record: dict[object, object] = {"id": ids[task], "name": project.names[task], "parent": parents.get(task, "")}
@@ -72,11 +75,16 @@ def require_reading_back(project: Project, read: Callable[[], Project]) -> None:
     """A table trims its cells, splits its lists at commas and has only decimals. Not every project survives that."""
     with warnings.catch_warnings(action="ignore"):
         try:
-            is_same = read() == project
+            is_same = (again := read()) == project or again == as_read_back(project)
         except InputError:
             is_same = False
     if not is_same:
         raise InputError("a task table cannot hold these ids, names, modes or fractions unambiguously; use .json")
+
+
+def _mention(name: str, kind: str, lag: Exact) -> str:
+    after_id = f"{kind}{Decimal(lag.numerator) / lag.denominator:+f}" if lag else kind
+    return name + " " * (not name.isdigit()) + after_id
 
 
 def _crew(resources: Sequence[str], mode: Mode) -> str:

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.model.description.calendar import spelt_time
-from gpu_rcpsp.model.description.project import Project, form_of, require_project
+from gpu_rcpsp.model.description.project import Project, form_of, links_of, require_project
 from gpu_rcpsp.model.quantities import Exact, Integers, exact, plain, whole
+from gpu_rcpsp.model.ticks.form import Links
 
 StartTimes = ArrayLike | Sequence[Exact]
 MISSABLE = ("deadline", "pin", "budget")
@@ -72,7 +73,7 @@ def exact_schedule(project: Project, start_times: StartTimes, modes: ArrayLike |
 
 def choice_of(project: Project, modes: ArrayLike | None) -> Integers:
     """Of users' modes, which count from 1 for each task."""
-    first_mode = form_of(project).first_mode
+    first_mode = form_of(project).first_mode[: project.num_tasks + 1]
     if modes is None:
         if project.modes:
             raise InputError("the project has several modes, so each task's mode must be given too")
@@ -106,8 +107,8 @@ def _task_dates(schedule: ExactSchedule) -> Iterator[str]:
 
 
 def _links(schedule: ExactSchedule) -> Iterator[str]:
-    ids, links, shown = schedule.project.ids, form_of(schedule.project).links, schedule.shown
-    events = np.stack([schedule.start, schedule.finish])
+    ids, shown, events = schedule.project.ids, schedule.shown, np.stack([schedule.start, schedule.finish])
+    links = _deciding_links(schedule.project, events)
     cause, effect = events[links.before_event, links.before], events[links.after_event, links.after]
     for link in np.flatnonzero(effect < cause + links.lag.astype(events.dtype) * schedule.per_tick):
         before, after, first, second, ticks = (int(column[link]) for column in links)
@@ -118,6 +119,19 @@ def _links(schedule: ExactSchedule) -> Iterator[str]:
         else:
             lag = plain(Fraction(ticks * schedule.per_tick, schedule.per_unit))
             yield f"link {'SF'[first]}{'SF'[second]} with lag {lag}: {happens}, too early since {follows}"
+
+
+def _deciding_links(project: Project, events: NDArray[Any]) -> Links:
+    """Those between the user's tasks. A wide link is kept if it is kept from the last of its predecessors."""
+    form = form_of(project)
+    if not form.junctions:
+        return form.links
+    tables = [np.stack(form.links)[:, np.maximum(form.links.before, form.links.after) < project.num_tasks]]
+    for before, after, kind, lag in links_of(project).wide:
+        cause, effect = ("SF".index(letter) for letter in kind)
+        last = before[events[cause, list(before)].argmax()]
+        tables.append(np.stack(np.broadcast_arrays(last, after, cause, effect, form.scale.exact_ticks([lag]))))
+    return Links(*np.concatenate(tables, axis=1))
 
 
 def _capacities(schedule: ExactSchedule) -> Iterator[str]:

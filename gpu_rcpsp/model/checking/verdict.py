@@ -23,10 +23,10 @@ def checked(
     project: Project, schedule: Schedule, bound: int, is_stranded: bool = False, impossible: Impossible = None
 ) -> tuple[Times, Integers | None, tuple[str, ...]]:
     """The start times, modes and faults of a result."""
-    form = form_of(project)
-    start_times = form.scale.in_units(np.array(schedule.start))
+    form, tasks = form_of(project), project.num_tasks
+    start_times = form.scale.in_units(np.array(schedule.start[:tasks]))
     start_times.flags.writeable = False
-    modes = read_only(schedule.choice - form.first_mode[:-1] + 1) if project.modes else None
+    modes = read_only((schedule.choice - form.first_mode[:-1])[:tasks] + 1) if project.modes else None
     faults = verify(project, start_times, modes)
     others = [fault for fault in faults if fault.partition(":")[0] not in MISSABLE]
     if others and is_stranded:
@@ -35,11 +35,16 @@ def checked(
         raise InputError(
             f"task {project.ids[int((finishes * needy).argmax())]} needs more than the usual capacity, and "
             f"{'there is no schedule' if impossible else 'the search found no schedule within its limits'} "
-            "that has it ready while a change provides that"
+            f"that has it ready while a change provides that{_reservation(project)}"
         )
     if others or schedule.makespan(form) < bound:
         raise AssertionError(f"gpu-rcpsp made a wrong schedule; please report this. {others[:3]}")
     return start_times, modes, _judged(project, faults, impossible)
+
+
+def _reservation(project: Project) -> str:
+    """What is proved of a tightened project may be false of its file."""
+    return f" in the plan as it was read, which leaves out {', '.join(project.tightened)}" * bool(project.tightened)
 
 
 def _judged(project: Project, faults: Sequence[str], impossible: Impossible) -> tuple[str, ...]:
@@ -56,6 +61,8 @@ def _judged(project: Project, faults: Sequence[str], impossible: Impossible) -> 
         on_dates = f"the deadlines and pins cannot be met together{' within the budgets' * bool(project.nonrenewable)}"
     elif impossible == "budgets and dates":
         on_dates = "the deadlines and pins cannot be met together without more overspending"
+    if project.tightened and on_dates != UNPROVED:
+        on_dates = f"no schedule keeps all deadlines and pins{_reservation(project)}"
     return tuple(
         f"{fault}; {on_budgets if is_one else on_dates}" for fault, is_one in zip(faults, of_budget, strict=True)
     )

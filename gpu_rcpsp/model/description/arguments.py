@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 from itertools import pairwise
 from math import isclose
+from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from gpu_rcpsp.errors import InputError, require_choice, suggestion
 from gpu_rcpsp.model import limits
 from gpu_rcpsp.model.description.calendar import Calendar, checked_date, spelt_time
+from gpu_rcpsp.model.description.links import KeptLinks, PairLink, WideLink, is_wide
 from gpu_rcpsp.model.description.parts import LINK_TYPES, CapacityChange, Link, Mode, Summary
 from gpu_rcpsp.model.quantities import Exact, Integers, exact, whole
 from gpu_rcpsp.model.ticks.time_scale import checked_time
@@ -24,25 +26,53 @@ class Labels:
     """The ids of the tasks, or the names of the resources."""
 
     def __init__(self, given: Iterable[str], count: int, what: str, kind: str) -> None:
-        self.labels, self._kind = tuple(map(str, listed(given, f"{what}s", count))), kind
+        items = listed(given, f"{what}s", count)
+        self.labels, self._kind = tuple(map(str, items)), kind
         for label, uses in Counter(self.labels).items():
             if not label.strip():
                 raise InputError(f"a {what} is empty")
             if uses > 1:
                 raise InputError(f"the {what} {label} is given {uses} times")
+        self._elsewhere = {
+            label: place
+            for place, label in enumerate(items)
+            if not isinstance(label, str) and isinstance(label, Real) and label != place
+        }
+        """The labels that were given as numbers, and are not at that position."""
+        self.doubt = ""
+        """About the first position that was asked for and is also the label of another."""
 
     def number(self, given: object, what: str) -> int:
-        """Of a label, or of a number that is in range."""
+        """Of a label, or of a position."""
         if not isinstance(given, str):
-            return whole(given, what, high=len(self.labels) - 1)
+            return self.position(given, what)
         if given not in self._numbers:
             raise InputError(f"{what}: there is no {self._kind} {given}{suggestion(given, self.labels)}")
         return self._numbers[given]
 
+    def numbers(self, given: Any, what: str) -> tuple[int, ...]:
+        """Of one or several, sorted."""
+        if isinstance(given, int | str) or not np.iterable(given):
+            return (self.number(given, what),)
+        if not (numbers := {self.number(one, what) for one in listed(given, what)}):
+            raise InputError(f"{what} is missing")
+        return tuple(sorted(numbers))
+
+    def position(self, given: Any, what: str) -> int:
+        if self._elsewhere and isinstance(given, Real) and given in self._elsewhere:
+            meant, place = self.labels[self._elsewhere[given]], self._elsewhere[given]
+            rule = f"a number counts the {self._kind}s from 0, and the {self._kind} called {meant} is number {place}"
+            if (number := exact(given, what)) not in range(len(self.labels)):
+                raise InputError(f"{what} is {given}, but must be at most {len(self.labels) - 1:,}: {rule}")
+            taken = f"{what} is {given}, which means the {self._kind} called {self.labels[int(number)]}"
+            self.doubt = self.doubt or f"{taken}: {rule}. Give labels as text, such as {meant!r}, to tell them apart"
+        return whole(given, what, high=len(self.labels) - 1)
+
     def entries(self, given: Any, what: str) -> dict[int, Any]:
         """Of a mapping, or of a sequence with an entry or None for each."""
-        pairs = given.items() if isinstance(given, Mapping) else enumerate(listed(given, what, len(self.labels)))
-        numbered = [(self.number(key, f"a key of {what}"), value) for key, value in pairs if value is not None]
+        if not isinstance(given, Mapping):
+            return {key: value for key, value in enumerate(listed(given, what, len(self.labels))) if value is not None}
+        numbered = [(self.number(key, f"a key of {what}"), value) for key, value in given.items() if value is not None]
         if len(dict(numbered)) < len(numbered):
             raise InputError(f"{what} gives a {self._kind} both by its number and by its label")
         return dict(sorted(numbered))
@@ -94,26 +124,32 @@ def all_modes(
     return counts, spans, _demands(rows, owners, resources.labels)
 
 
-def all_links(successors: Any, links: Any, tasks: Labels) -> tuple[tuple[tuple[int, ...], ...], tuple[Link, ...]]:
-    """The finish-to-start links without a lag as successors, and the others."""
-    ids, rows, others, arcs = tasks.labels, [], set(), 0
+def all_links(successors: Any, links: Any, tasks: Labels) -> KeptLinks:
+    ids, rows, arcs = tasks.labels, [], 0
     for task, row in zip(ids, listed(successors, "successors", len(ids)), strict=True):
         what, after = f"a successor of task {task}", listed(row, f"the successors of task {task}")
-        rows.append({whole(successor, what, high=len(ids) - 1) for successor in after})
+        rows.append({tasks.position(successor, what) for successor in after})
         limits.check("arcs", arcs := arcs + len(rows[-1]), limits.ARCS)
-    given = _parts(links, Link, "links")
-    limits.check("arcs", arcs + len(given), limits.ARCS)
-    for link in given:
-        first, second = (tasks.number(task, "a link's task") for task in (link.predecessor, link.successor))
-        what = f"the link from {ids[first]} to {ids[second]}"
+    others: set[PairLink] = set()
+    wide: set[WideLink] = set()
+    for link in _parts(links, Link, "links"):
+        first, second = tasks.numbers(link.predecessor, "a link's task"), tasks.numbers(link.successor, "a link's task")
+        what = f"the link from {ids[first[0]]} to {ids[second[0]]}"
         kind = link.type.upper() if isinstance(link.type, str) else link.type
         require_choice(kind, f"the type of {what}", LINK_TYPES)
         lag = checked_time(link.lag, f"the lag of {what}", signed=True)
-        if lag or kind != "FS":
-            others.add((first, second, kind, lag))
-        else:
-            rows[first].add(second)
-    return tuple(tuple(sorted(row)) for row in rows), tuple(Link(*link) for link in sorted(others))
+        if is_wide(first, second):
+            wide.add(WideLink(first, second, kind, lag))
+            limits.check("links between two large sets of tasks", len(wide), limits.WIDE_LINKS)
+            limits.check("arcs", arcs := arcs + len(first) + len(second), limits.ARCS)
+            continue
+        limits.check("arcs", arcs := arcs + len(first) * len(second), limits.ARCS)
+        for before in first:
+            if lag or kind != "FS":
+                others.update([PairLink(before, other, kind, lag) for other in second])
+            else:
+                rows[before].update(second)
+    return KeptLinks(tuple(tuple(sorted(row)) for row in rows), tuple(sorted(others)), tuple(sorted(wide)))
 
 
 def task_dates(

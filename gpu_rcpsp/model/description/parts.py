@@ -16,10 +16,13 @@ Moment = Exact | float | date | str
 
 @dataclass(frozen=True, order=True)
 class Link:
-    """The successor's event (the type's second letter) is at least `lag` after the predecessor's (its first)."""
+    """The successor's event (the type's second letter) is at least `lag` after the predecessor's (its first).
 
-    predecessor: int | str
-    successor: int | str
+    Either end may be several tasks, which links each of the one to each of the other.
+    """
+
+    predecessor: int | str | Sequence[int | str]
+    successor: int | str | Sequence[int | str]
     type: str = "FS"
     lag: Exact | float = 0
 

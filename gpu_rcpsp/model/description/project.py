@@ -1,20 +1,23 @@
 """What users describe: tasks, links, resources and dates."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.errors import InputError, ReadingWarning
 from gpu_rcpsp.model import limits
 from gpu_rcpsp.model.description import arguments
 from gpu_rcpsp.model.description.arguments import Labels, listed
 from gpu_rcpsp.model.description.calendar import Calendar
+from gpu_rcpsp.model.description.links import KeptLinks
 from gpu_rcpsp.model.description.parts import CapacityChange, Link, Mode, Moment, Summary
+from gpu_rcpsp.model.labels import Tightening
 from gpu_rcpsp.model.quantities import Exact, Integers, Time, Times, read_only, whole
 from gpu_rcpsp.model.ticks.form import UNSET, Links, TickForm
 from gpu_rcpsp.model.ticks.network import analyse
@@ -24,7 +27,6 @@ from gpu_rcpsp.model.ticks.time_scale import TimeScale
 Moments = Mapping[Any, Moment] | Sequence[Moment | None]
 _NONE: Mapping[Any, Any] = MappingProxyType({})
 _FEATURES = {
-    "links": "lags or links other than finish-to-start",
     "releases": "releases",
     "deadlines": "deadlines",
     "pins": "pinned starts",
@@ -32,8 +34,8 @@ _FEATURES = {
     "modes": "several modes",
     "nonrenewable": "non-renewable resources",
 }
-"""The arguments that a plain project has none of."""
-_DESCRIPTIVE = ("successors", "ids", "names", "resources", "calendar", "outline")
+"""The arguments that a plain project has none of, besides `links`."""
+_DESCRIPTIVE = ("ids", "names", "resources", "calendar", "outline")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -53,16 +55,12 @@ class Project:
     """(N, M)"""
     capacities: Integers
     """(M,)"""
-    successors: tuple[tuple[int, ...], ...]
-    """The finish-to-start links without a lag."""
     ids: tuple[str, ...]
     """What schedules and messages call the tasks; their numbers by default."""
     names: tuple[str, ...]
     """Free text per task, empty by default."""
     resources: tuple[str, ...]
     """The resources' names; R1, R2, ... by default."""
-    links: tuple[Link, ...]
-    """All other links."""
     releases: Mapping[int, Exact]
     """By task, the earliest start."""
     deadlines: Mapping[int, Exact]
@@ -80,6 +78,7 @@ class Project:
     left_out: tuple[str, ...]
     """What its file had that plays no part in it. Projects that differ only in this are equal."""
 
+    _links: KeptLinks
     _form: TickForm
     _problem: Problem | None
     _source: bytes | None
@@ -118,7 +117,8 @@ class Project:
         columns = Labels(default_resources if resources is None else resources, kinds, "resource", "resource")
         names = ("",) * count if names is None else tuple(map(str, listed(names, "names", count)))
         self._keep(ids=tasks.labels, resources=columns.labels, names=names, calendar=calendar, _source=None)
-        self._keep(outline=arguments.outline(outline, tasks), left_out=tuple(map(str, listed(left_out, "left_out"))))
+        phrases = tuple(own if isinstance(own, Tightening) else str(own) for own in listed(left_out, "left_out"))
+        self._keep(outline=arguments.outline(outline, tasks), left_out=phrases)
 
         amounts = [
             whole(amount, f"the capacity of {name}", high=limits.CAPACITY)
@@ -130,11 +130,28 @@ class Project:
         changes = arguments.capacity_changes(capacity_changes, columns, budgets, calendar)
         self._keep(capacities=read_only(amounts), nonrenewable=tuple(budgets), capacity_changes=changes)
         ways = arguments.all_modes(given_durations, demands, modes, tasks, columns)
-        plain_links, other_links = arguments.all_links([()] * count if successors is None else successors, links, tasks)
+        kept_links = arguments.all_links([()] * count if successors is None else successors, links, tasks)
         early, late, fixed = map(MappingProxyType, arguments.task_dates((releases, deadlines, pins), tasks, calendar))
-        self._keep(successors=plain_links, links=other_links, releases=early, deadlines=late, pins=fixed)
+        self._keep(_links=kept_links, releases=early, deadlines=late, pins=fixed)
+        for doubt in filter(None, (tasks.doubt, columns.doubt)):
+            warnings.warn(doubt, ReadingWarning, stacklevel=2)
         self._count_in_ticks(*ways)
         self._refuse_unserved_tasks()
+
+    @cached_property
+    def successors(self) -> tuple[tuple[int, ...], ...]:
+        """The finish-to-start links without a lag."""
+        return self._links.all_successors()
+
+    @cached_property
+    def links(self) -> tuple[Link, ...]:
+        """All other links, each between two tasks."""
+        return self._links.all_others()
+
+    @property
+    def tightened(self) -> tuple[str, ...]:
+        """Those of `left_out` that make it stricter than its file."""
+        return tuple(str(phrase) for phrase in self.left_out if isinstance(phrase, Tightening))
 
     @property
     def num_tasks(self) -> int:
@@ -169,11 +186,16 @@ class Project:
 
     def _identity(self) -> tuple[object, ...]:
         numbers = (array.tobytes() for array in (self._form.durations, self.demands, self.capacities))
-        parts = (getattr(self, name) for name in (*_DESCRIPTIVE, *_FEATURES))
+        parts = (getattr(self, name) for name in ("_links", *_DESCRIPTIVE, *_FEATURES))
         return self._form.scale, *numbers, *(tuple(p.items()) if isinstance(p, Mapping) else p for p in parts)
 
     def _count_in_ticks(self, mode_counts: list[int], spans: list[Exact], demands: Integers) -> None:
-        links: Any = self.links
+        successors, links, _ = self._links.through_junctions()
+        tasks, junctions = self.num_tasks, len(self._links.wide)
+        if junctions:
+            mode_counts, spans = mode_counts + [1] * junctions, spans + [0] * junctions
+            demands = np.pad(demands, ((0, junctions), (0, 0)))
+        ids = self.ids + ("(a link between summaries)",) * junctions
         changes: Any = self.capacity_changes
         lags, edges = [link.lag for link in links], [time for change in changes for time in (change.start, change.end)]
         moments = [*edges, *self.releases.values(), *self.deadlines.values(), *self.pins.values()]
@@ -187,23 +209,24 @@ class Project:
             if count > 1
         }
         first_ticks, first_demands = (read_only(a[first_mode[:-1]]) if modes else a for a in (ticks, demands))
-        self._keep(durations=scale.in_units(first_ticks), demands=first_demands, modes=MappingProxyType(modes))
+        durations = scale.in_units(first_ticks[:tasks])
+        self._keep(durations=durations, demands=first_demands[:tasks], modes=MappingProxyType(modes))
         self.durations.flags.writeable = False
 
-        network = analyse(self.successors, first_ticks, self.ids)
+        network = analyse(successors, first_ticks, ids)
         arcs = np.zeros(len(network.arc_to), np.int64)
         all_links, order = Links(network.arc_from, network.arc_to, arcs + 1, arcs, arcs), network.order
         if links:
-            rows = [(link.predecessor, link.successor, link.type[0] == "F", link.type[1] == "F") for link in links]
+            rows = [(link.before, link.after, link.type[0] == "F", link.type[1] == "F") for link in links]
             others = (*np.array(rows, np.int64).T, scale.exact_ticks(lags))
             all_links = Links(*map(np.concatenate, zip(all_links, others, strict=True)))
-            following = list(map(set, self.successors))
+            following = list(map(set, successors))
             for link in links:
-                following[link.predecessor].add(link.successor)
-            order = analyse(list(map(sorted, following)), first_ticks, self.ids).order
+                following[link.before].add(link.after)
+            order = analyse(list(map(sorted, following)), first_ticks, ids).order
 
         def by_task(times: Mapping[int, Exact], default: int) -> Integers:
-            array = np.full(self.num_tasks, default)
+            array = np.full(len(ids), default)
             array[list(times)] = scale.exact_ticks(list(times.values()))
             return array
 
@@ -214,9 +237,8 @@ class Project:
             by_task(self.deadlines, UNSET),
             by_task(self.pins, UNSET),
         )
-        form = TickForm(
-            scale, first_mode, ticks, demands, self.capacities, renewable, steps, all_links, order, *task_dates
-        )
+        supply = self.capacities, renewable, steps
+        form = TickForm(scale, first_mode, ticks, demands, *supply, all_links, order, *task_dates, junctions)
         problem = None if features(self) else Problem(scale, network, ticks, demands, self.capacities)
         self._keep(_form=form, _problem=problem)
 
@@ -236,7 +258,22 @@ class Project:
 
 def features(project: Project, besides: Iterable[str] = ()) -> str:
     """What keeps a project from being plain, for a message. `besides` are arguments of `Project`."""
-    return ", ".join(words for name, words in _FEATURES.items() if getattr(project, name) and name not in besides)
+    found = {} if project._links.is_plain else {"links": "lags or links other than finish-to-start"}
+    found |= {name: words for name, words in _FEATURES.items() if getattr(project, name)}
+    return ", ".join(words for name, words in found.items() if name not in besides)
+
+
+def links_of(project: Project) -> KeptLinks:
+    """Unlike `successors` and `links`, which spell out every pair, these are never more than its file had."""
+    return project._links
+
+
+def in_pairs(project: Project) -> Project:
+    """The same project without junctions, for what numbers its tasks or counts their successors."""
+    if not project._links.wide:
+        return project
+    limits.check("pairs of linked tasks", project._links.pairs, limits.ARCS)
+    return amended(project, successors=project.successors, links=project.links)
 
 
 def form_of(project: Project) -> TickForm:
@@ -274,5 +311,6 @@ def require_project(project: object) -> None:
 def _arguments_of(project: Project) -> dict[str, Any]:
     form = project._form
     given = {name: getattr(project, name) for name in ("demands", "capacities", "left_out", *_DESCRIPTIVE, *_FEATURES)}
-    given["durations"] = form.scale.exact_times(form.durations[form.first_mode[:-1]])
+    given["durations"] = form.scale.exact_times(form.durations[form.first_mode[: project.num_tasks]])
+    given["successors"], given["links"] = project._links.successors, project._links.others + project._links.wide
     return {name: dict(value) if isinstance(value, Mapping) else value for name, value in given.items()}

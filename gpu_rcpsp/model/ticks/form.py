@@ -53,6 +53,8 @@ class TickForm:
     """(N,) Pins included."""
     deadlines: Integers
     pins: Integers
+    junctions: int = 0
+    """How many of the last tasks are not the user's, but stand for a wide link each."""
 
     @property
     def num_tasks(self) -> int:
@@ -134,6 +136,17 @@ class TickForm:
             links.lag - (1 - links.before_event) * long[links.before] + (1 - links.after_event) * short[links.after]
         )
         return np.asarray((starts >= 0) & (finishes >= 0))
+
+    def completed(self, own: "Schedule") -> "Schedule":
+        """A schedule of the user's tasks, with each junction as early as it can be."""
+        if not self.junctions:
+            return own
+        tasks, links = self.num_tasks - self.junctions, self.links
+        start = np.append(own.start[:tasks], np.zeros(self.junctions, np.int64))
+        choice = np.append(own.choice[:tasks], self.first_mode[tasks:-1])
+        causes = start[links.before] + links.before_event * self.durations[choice[links.before]]
+        np.maximum.at(start, links.after[links.after >= tasks], causes[links.after >= tasks])
+        return Schedule(start, choice)
 
     def least(self, by_mode: NDArray[Any]) -> NDArray[Any]:
         """By task."""

@@ -262,7 +262,6 @@ def test_deadlines_can_be_left_out():
         (plan(task(1, Start="2027-02-30T08:00:00")), "task 1: Start is"),
         (plan(task(1, ConstraintType=9)), "ConstraintType is '9', .* from 0 to 7"),
         (plan(task(1, 1, 2), task(2, 1, 1)), "cycle: 1 -> 2 -> 1"),
-        (plan(task(1), task(2, 1, 1, level=2)), "linked to its own tasks"),
         (plan(task(1), StartDate=None), "--start-date"),
         (plan(task(1), calendar(1, base=2), calendar(2, base=1)), "based on itself"),
         (plan(task(1), calendar(1, weekdays(range(1, 8)))), "Calendar 1 has no working time"),

@@ -151,7 +151,8 @@ def test_availability_and_days_off_are_capacity_changes():
     file = plan(task(1), calendar(1), holiday, resource(1, "Fitter", periods, CalendarUID=2), assign(1))
     project = parsed(file)
     assert changes(project) == [(0, 1, 0), (1, 3, 1), (3, 4, 0), (4, 5, 1), (5, 6, 0), (9.5, 10, 0)]
-    assert (project.capacities.tolist(), project.left_out) == ([2], ())
+    assert project.capacities.tolist() == [2]
+    assert project.left_out == project.tightened == ("that a task could pause for its resources' time off (task 1)",)
     assert changes(parsed(file, leave_out=["resource-calendars"])) == []
 
 

@@ -245,7 +245,6 @@ def test_the_proposed_options_can_be_pasted(read, text):
         ("id,duration,due\na,1,46450", MARCH, "a date without its format"),
         (PAIR + "1FS+2 edays", {}, "elapsed time"),
         ("id,duration,predecessors\nA,1,\nB,1,\nC,1,\nD,1,A-C", {}, "A-C may be a list, a range or a lag"),
-        ("id,duration,predecessors\n1,5,\n1.1,2,1", {}, "line 3, .* under the summary 1, .* outline=none"),
         ("name,duration\nbrochure,2\n   coding,9", {}, "line 2: by indentation"),
         ("id,duration,parent\na,5,\nb,3,a", {}, "--column predecessors=parent reads it as links"),
         ("name,duration,predecessors\ndig,1,\n,,\npour,1,\ncure,1,2", {}, "blank row above line 4"),

@@ -1,4 +1,5 @@
 import pickle
+import warnings
 from decimal import Decimal
 from fractions import Fraction
 
@@ -73,3 +74,29 @@ def test_decimal_durations_are_exact():
 def test_bad_input_names_its_cause(change, message):
     with pytest.raises(gr.InputError, match=message):
         gr.Project(**GOOD | change)
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        {"successors": [[1], [], []]},
+        {"links": [gr.Link(1, 2)]},
+        {"deadlines": {1: 9}},
+        {"modes": {1: [gr.Mode(1), gr.Mode(2)]}},
+        {"outline": [gr.Summary("s", "", [1])]},
+    ],
+)
+def test_a_number_that_is_also_the_id_of_another_task_gets_a_warning(part):
+    with pytest.warns(gr.ReadingWarning, match="is 1, which means the task called 2: .* called 1 is number 0") as seen:
+        project = gr.Project([1, 1, 1], [], [], ids=np.arange(1, 4), **part)
+    assert [warning.filename for warning in seen] == [__file__]
+    with warnings.catch_warnings(action="error"):
+        assert project == gr.Project([1, 1, 1], [], [], ids=["1", "2", "3"], **part)
+        gr.Project([1, 1, 1], [], [], ids=range(3), **part)
+        gr.Project([1, 1, 1], [], [], ids=[10, 20, 30], **part)
+        gr.Project([1, 1, 1], [], [], ids=[1, 2, 3], links=[gr.Link("1", "2")], releases=[None, 4, None])
+
+
+def test_an_id_in_the_place_of_a_number_is_explained():
+    with pytest.raises(gr.InputError, match=r"is 10, but must be at most 1: .* the task called 10 is number 0"):
+        gr.Project([1, 1], [], [], ids=[10, 20], links=[gr.Link(10, 20)])

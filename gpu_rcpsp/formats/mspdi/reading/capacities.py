@@ -18,6 +18,7 @@ from gpu_rcpsp.model.quantities import whole
 
 Stretch = tuple[int, int, int]
 """From which of the project's working minutes to which, and an amount."""
+_PAUSES = "that a task could pause for its resources' time off"
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def _supply(resource: Resource, clock: Clock | None, given: int | None, timing: 
     usual = resource.whole(resource.usual if given is None else whole(given, "its capacity"))
     if given is None and not usual:
         usual = max(resource.scale, *demands.values())
-        timing.workplan.omissions.add("Max Units of 0")
+        timing.workplan.omissions.tighten("Max Units of 0")
     stretches, end = [], None
     if clock is not None:
         stretches.append((0, timing.minute(resource.periods[-1][0]), 0))
@@ -84,7 +85,11 @@ def _supply(resource: Resource, clock: Clock | None, given: int | None, timing: 
             own = usual if amount == resource.usual else resource.whole(amount)
             stretches.append((timing.minute(begin), timing.minute(until), own))
         end = timing.minute(resource.periods[-1][1]) if resource.periods[-1][1] < FOREVER else None
-        stretches += _time_off(clock, list(demands), timing, last_date)
+        stretches += (time_off := list(_time_off(clock, list(demands), timing, last_date)))
+        last_off = max((begin for begin, until, _ in time_off if until > begin), default=0)
+        for task in demands:
+            if timing.starts[task] < last_off and not timing.workplan.tasks[task].has_started:
+                timing.workplan.omissions.tighten(_PAUSES, timing.workplan.tasks[task].row.id)
 
     # What no task can have alone, MS Project does not level either.
     peak = max([usual, *(amount for _, until, amount in stretches if until > 0)])
@@ -97,7 +102,7 @@ def _supply(resource: Resource, clock: Clock | None, given: int | None, timing: 
 def _time_off(clock: Clock, tasks: Sequence[int], timing: Timing, last_date: int) -> Iterator[Stretch]:
     main, first_day = timing.clock, timing.origin // values.DAY
     if not main.covers(clock, timing.origin):
-        timing.workplan.omissions.add("resources' working time outside the project's")
+        timing.workplan.omissions.tighten("resources' working time outside the project's")
     days = {day for day in (*clock.odd_days, *main.odd_days) if day >= first_day}
     week = Clock(main.week)
     if weekly := [tuple(map(week.worked, gap)) for gap in week.gaps(Clock(clock.week), range(14))]:

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.reading import LEAVE_OUT
+from gpu_rcpsp.model.labels import Tightening, of_tasks
 
 
 class Omissions:
@@ -14,6 +15,10 @@ class Omissions:
 
     def add(self, phrase: str, task: str | None = None) -> None:
         self._found.setdefault(phrase, {}).update({} if task is None else {task: None})
+
+    def tighten(self, phrase: str, task: str | None = None) -> None:
+        """Add one without which the project is stricter than the file."""
+        self.add(Tightening(phrase), task)
 
     def drops(self, part: str) -> bool:
         """Whether the user wants to do without a part that the file has."""
@@ -26,12 +31,8 @@ class Omissions:
             raise refusal(part, because)
 
     def phrases(self) -> list[str]:
-        return [phrase + _counted(list(tasks)) for phrase, tasks in self._found.items()]
+        return [type(phrase)(of_tasks(phrase, tasks)) for phrase, tasks in self._found.items()]
 
 
 def refusal(part: str, because: str) -> InputError:
     return InputError(f"{because}; --leave-out {part} does without {LEAVE_OUT[part]}")
-
-
-def _counted(tasks: list[str]) -> str:
-    return "" if not tasks else f" (task {tasks[0]}{f' and {len(tasks) - 1:,} more' * (len(tasks) > 1)})"

@@ -58,7 +58,7 @@ def parse(data: bytes, reading: Reading) -> Project:
         ],
         calendar=workplan.clock.calendar(timing.origin, day),
         outline=[Summary(row.id, row.name, row.tasks) for row in summaries],
-        left_out=workplan.omissions.phrases(),
+        left_out=[*workplan.omissions.phrases(), *workplan.binding.left_out(_contending(supply))],
     )
     return with_source(project, data)
 
@@ -76,6 +76,10 @@ def _timed(workplan: Workplan, reading: Reading) -> tuple[Timing, list[Supply]]:
     if used:
         _mention_levelling(workplan, {task for resource in used for task in resource.demands})
     return timing, supplies(used, given, timing)
+
+
+def _contending(supply: Sequence[Supply]) -> set[int]:
+    return {task for own in supply if own.changes or sum(own.demands.values()) > own.capacity for task in own.demands}
 
 
 def _mention_levelling(workplan: Workplan, staffed: set[int]) -> None:

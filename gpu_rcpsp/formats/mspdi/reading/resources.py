@@ -70,7 +70,11 @@ def read_resources(workplan: Workplan, omissions: Omissions) -> list[Resource]:
                     resource.demands[row.tasks[0]] += units
                     work, even = values.duration(record, "Work"), units * task.duration
                     if work and 50 * max(work - even, even - work) > 50 + even and not task.has_finished:
-                        omissions.add("work that is not the units times the duration", row.id)
+                        listed = omissions.tighten if work < even else omissions.add
+                        listed(
+                            f"work that is {'less' if work < even else 'more'} than the units times the duration",
+                            row.id,
+                        )
     return list(resources.values())
 
 

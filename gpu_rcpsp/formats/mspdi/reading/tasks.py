@@ -93,7 +93,7 @@ def _duration(row: Row, clock: Clock, assignments: Sequence[Record], omissions: 
     if given is not None:
         is_contoured = any(values.integer(own, "WorkContour") == CONTOURED for own in assignments)
         if span is not None and span > given > 0 and is_contoured:
-            omissions.add("the free time within split tasks", row.id)
+            omissions.tighten("the free time within split tasks", row.id)
             return span
         return given
     if values.flag(record, "Milestone"):

@@ -4,14 +4,16 @@ Elapsed time and a task's own calendar cover more or less of those, by where the
 nothing can move them, and elsewhere as the most that they can cover.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 
 from gpu_rcpsp.formats.mspdi.document.clock import ALWAYS, Clock
 from gpu_rcpsp.formats.mspdi.document.values import DAY
-from gpu_rcpsp.formats.mspdi.reading.links import Tie
 from gpu_rcpsp.formats.mspdi.reading.omissions import refusal
 from gpu_rcpsp.formats.mspdi.reading.workplan import Workplan
+from gpu_rcpsp.formats.outline import RowLink, Tie
+from gpu_rcpsp.model.description.links import is_wide
 
 
 class Timing:
@@ -24,10 +26,8 @@ class Timing:
         self.starts = [self.minute(span.start) for span in self.spans]
         """By links and dates alone."""
         self.durations = list(map(self._duration, range(len(workplan.tasks))))
-        self.links = [
-            link for number, ties in enumerate(workplan.ties) for tie in ties for link in self._link(number, tie)
-        ]
-        """Predecessor, successor, type and lag."""
+        self.links = [link for tie in workplan.binding.ties for link in self._links(tie)]
+        """Predecessors, successors, type and lag."""
 
     def minute(self, moment: int) -> int:
         return self.clock.worked(moment) - self._zero
@@ -56,30 +56,43 @@ class Timing:
             return self.minute(self.spans[number].finish) - self.starts[number]
         return self._at_most(number, task.clock, task.duration)
 
-    def _link(self, number: int, tie: Tie) -> Iterator[tuple[int, int, str, int]]:
-        task, omissions = self.workplan.tasks[number], self.workplan.omissions
-        before = min(tie.before, key=lambda other: self.spans[other].start)
-        cause, clock = self.spans[before].at(tie.type[0]), self.workplan.lag_clock(number, tie)
-        if clock is self.clock or not self._can_move[before]:
-            lag = self.minute(clock.after(cause, tie.lag)) - self.minute(cause)
-        else:
-            lag = self._at_most(number, clock, tie.lag)
-        if tie.type[1] == "F" and task.clock is not self.clock and self._can_move[number]:
-            lag += self.durations[number] + self._at_most(number, task.clock, -task.duration)  # it may finish sooner
+    def _links(self, tie: Tie) -> Iterator[tuple[tuple[int, ...], list[int], str, int]]:
+        """The predecessors of a wide link count together, as the last of them."""
+        link, tasks = tie.link, self.workplan.tasks
+        for before in [tie.before] if is_wide(tie.before, tie.after) else [(task,) for task in tie.before]:
+            last = max(before, key=lambda task: self.spans[task].at(link.type[0]))
+            can_move = any(self._can_move[task] for task in before)
+            have_started = all(tasks[task].has_started for task in before)
+            by_lag = defaultdict(list)
+            for number in tie.after:
+                lag, task = self._lag(link, last, can_move, number), tasks[number]
+                if task.is_dated and self._is_broken(link, last, have_started, number, lag):
+                    what = "work that has started" if task.has_started else "manual tasks"
+                    self.workplan.omissions.add(f"links that {what} did not wait for", task.row.id)
+                else:
+                    by_lag[lag].append(number)
+            yield from ((before, after, link.type, lag) for lag, after in by_lag.items())
 
-        if task.is_dated:
-            events = [
-                self.starts[own] + self.durations[own] * (tie.type[side] == "F")
-                for side, own in ((0, before), (1, number))
-            ]
-            has_happened = task.has_finished if tie.type[1] == "F" else task.has_started
-            if events[1] < events[0] + lag or (has_happened and not self.workplan.tasks[before].has_started):
-                what = "work that has started" if task.has_started else "manual tasks"
-                omissions.add(f"links that {what} did not wait for", task.row.id)
-                return
-        if len(tie.before) > 1 and self._can_move[before]:
-            omissions.add("that another task could open a linked summary", task.row.id)
-        yield before, number, tie.type, lag
+    def _lag(self, link: RowLink, before: int, can_move: bool, number: int) -> int:
+        task, clock, lag = self.workplan.tasks[number], self.workplan.lag_clock(number, link), int(link.lag)
+        if clock is not self.clock and can_move:
+            lag = self._at_most(number, clock, lag)
+        elif lag:
+            cause = self.spans[before].at(link.type[0])
+            lag = self.minute(clock.after(cause, lag)) - self.minute(cause)
+        if link.type[1] == "F" and task.clock is not self.clock and self._can_move[number]:
+            lag += self.durations[number] + self._at_most(number, task.clock, -task.duration)  # it may finish sooner
+        return lag
+
+    def _is_broken(self, link: RowLink, before: int, has_started: bool, number: int, lag: int) -> bool:
+        """By the dates of the successor. `has_started` is of the predecessor."""
+        cause, effect = (
+            self.starts[own] + self.durations[own] * (letter == "F")
+            for letter, own in zip(link.type, (before, number), strict=True)
+        )
+        task = self.workplan.tasks[number]
+        has_happened = task.has_finished if link.type[1] == "F" else task.has_started
+        return effect < cause + lag or (has_happened and not has_started)
 
     def _at_most(self, number: int, clock: Clock, minutes: int) -> int:
         if not minutes:
@@ -88,7 +101,7 @@ class Timing:
         if bound is None:
             raise refusal("task-calendars", f"{row.title} has a calendar of its own, which rests while others work")
         what = "elapsed time" if clock is ALWAYS else "a task's own calendar"
-        self.workplan.omissions.add(f"the nights and weekends that {what} could use", row.id)
+        self.workplan.omissions.tighten(f"the nights and weekends that {what} could use", row.id)
         return bound
 
     def _most_during(self, clock: Clock, minutes: int) -> int | None:

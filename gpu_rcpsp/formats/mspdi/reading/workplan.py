@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from gpu_rcpsp.errors import InputError, located
+from gpu_rcpsp.formats import outline
 from gpu_rcpsp.formats.mspdi.document import values
 from gpu_rcpsp.formats.mspdi.document.clock import ALWAYS, OFFICE, Clock
 from gpu_rcpsp.formats.mspdi.document.markup import Record
 from gpu_rcpsp.formats.mspdi.reading.calendars import Calendars
-from gpu_rcpsp.formats.mspdi.reading.links import Tie, read_ties
+from gpu_rcpsp.formats.mspdi.reading.links import read_links
 from gpu_rcpsp.formats.mspdi.reading.omissions import Omissions
 from gpu_rcpsp.formats.mspdi.reading.rows import read_rows
 from gpu_rcpsp.formats.mspdi.reading.task_calendars import task_calendars
@@ -55,59 +56,78 @@ class Workplan:
             read_task(row, calendar, staffing[row], self.omissions)
             for row, calendar in zip(leaves, calendars, strict=True)
         ]
-        self.ties = read_ties(self.rows, self.tasks, self.omissions)
-        for task, ties in zip(self.tasks, self.ties, strict=True):
+        links = list(read_links(self.rows, self.tasks, self.omissions))
+        linked = {task for row in {link.after for link in links if not link.is_within} for task in row.tasks}
+        for number, task in enumerate(self.tasks):
             # A link or a constraint can draw a task before the project's start.
-            is_drawn = bool(ties or task.release) and given_start is None
+            is_drawn = bool(number in linked or task.release) and given_start is None
             task.not_before(min(start, task.row.start or start) if is_drawn else start)
-        self._order = self._ordered()
+        staffed = [number for number, row in enumerate(leaves) if any(map(_has_resource, staffing[row]))]
+        dated = [number for number, task in enumerate(self.tasks) if task.is_dated]
+        self.binding = outline.Binding(links, len(leaves), self._earliest, staffed, dated)
 
-    def forward_pass(self, wanted: Sequence[int] | None = None) -> tuple[list[Span], list[int]]:
-        """Every task as early as its links and dates allow, or at its `wanted` working minute.
+    def placed(self, wanted: Sequence[int]) -> tuple[list[Span], list[int]]:
+        """Every task at its `wanted` working minute, and those that their links and dates would not keep there."""
+        held = []
 
-        Also returns the tasks for which those differ.
-        """
-        spans, moved = [Span(0, 0)] * len(self.tasks), []
-        for number in self._order:
-            task = self.tasks[number]
-            start = task.pin
-            if start is None:
-                start = max([task.release or 0, *(self.earliest_start(number, t, spans) for t in self.ties[number])])
-            if task.duration and not task.is_dated:
-                start = task.clock.moment(task.clock.worked(start))
-            if wanted is not None and not task.has_started and self.clock.worked(start) != wanted[number]:
-                start = self.clock.moment(wanted[number])
-                moved.append(number)
-            spans[number] = Span(start, task.finish_for(start))
-        return spans, moved
+        def place(number: int, causes: outline.Causes) -> Span:
+            task, span = self.tasks[number], self._earliest(number, causes)
+            if task.has_started or self.clock.worked(span.start) == wanted[number]:
+                return span
+            held.append(number)
+            start = self.clock.moment(wanted[number])
+            return Span(start, task.finish_for(start))
+
+        first = cache(lambda row: min(wanted[task] for task in row.tasks))
+
+        def is_sure(tie: outline.Tie) -> bool:
+            """MS Project finds a summary's first task anew, and need not delay its last one for a link."""
+            link = tie.link
+            if link.type[1] == "F" and len(link.after.tasks) > 1:
+                return False
+            return link.type[0] == "F" or wanted[tie.before[0]] == first(link.before)
+
+        return outline.walk(list(filter(is_sure, self.binding.ties)), len(self.tasks), place), held
 
     @cached_property
     def spans(self) -> list[Span]:
         """By links and dates alone."""
-        return self.forward_pass()[0]
+        spans = outline.walk(self.binding.ties, len(self.tasks), self._earliest)
+        if None in spans:
+            self._refuse_cycle(spans)
+        return spans
 
     @cached_property
     def origin(self) -> int:
         """The project's start, unless some task lies before that."""
         return min(self.start, *(span.start for span in self.spans))
 
-    def lag_clock(self, number: int, tie: Tie) -> Clock:
-        return ALWAYS if tie.is_elapsed else self.tasks[number].calendar
+    def lag_clock(self, number: int, link: outline.RowLink) -> Clock:
+        return ALWAYS if link.is_elapsed else self.tasks[number].calendar
 
-    def earliest_start(self, number: int, tie: Tie, spans: Sequence[Span]) -> int:
-        """Of a task, by one of its links."""
-        cause = min(spans[task].at(tie.type[0]) for task in tie.before)
-        effect = self.lag_clock(number, tie).after(cause, tie.lag)
-        return self.tasks[number].start_for(effect) if tie.type[1] == "F" else effect
+    def _earliest(self, number: int, causes: outline.Causes) -> Span:
+        task = self.tasks[number]
+        start = task.pin
+        if start is None:
+            start = task.release or 0
+            for link, cause in causes:
+                effect = self.lag_clock(number, link).after(cause, int(link.lag))
+                start = max(start, task.start_for(effect) if link.type[1] == "F" else effect)
+        if task.duration and not task.is_dated:
+            start = task.clock.moment(task.clock.worked(start))
+        return Span(start, task.finish_for(start))
 
-    def _ordered(self) -> list[int]:
-        successors: list[set[int]] = [set() for _ in self.tasks]
-        for number, ties in enumerate(self.ties):
-            for before in (before for tie in ties for before in tie.before):
-                successors[before].add(number)
-        ids = [task.row.id for task in self.tasks]
-        order: list[int] = analyse(list(map(sorted, successors)), np.zeros(len(ids), np.int64), ids).order.tolist()
-        return order
+    def _refuse_cycle(self, spans: Sequence[Span | None]) -> None:
+        """Each task without a span waits for another, and one such link for each closes a cycle."""
+        successors: list[list[int]] = [[] for _ in self.tasks]
+        for tie in self.binding.ties:
+            for before in [task for task in tie.before if spans[task] is None][:1]:
+                successors[before] += tie.after
+        analyse(successors, np.zeros(len(spans), np.int64), [task.row.id for task in self.tasks])
+
+
+def _has_resource(assignment: Record) -> bool:
+    return not assignment.text("ResourceUID").startswith("-")
 
 
 def _given_dates(reading: Reading) -> tuple[int | None, list[int]]:

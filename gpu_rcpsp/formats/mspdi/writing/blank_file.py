@@ -1,6 +1,6 @@
 """A whole file for a project that came from another format. Its tasks are not yet at their dates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import pairwise
 
@@ -14,9 +14,11 @@ from gpu_rcpsp.formats.mspdi.document.values import spelt_date, spelt_duration
 from gpu_rcpsp.formats.mspdi.reading.links import TYPES
 from gpu_rcpsp.formats.mspdi.reading.resources import WORK
 from gpu_rcpsp.formats.mspdi.reading.tasks import Constraint
+from gpu_rcpsp.formats.outline import between_summaries
 from gpu_rcpsp.model.checking.feasibility import choice_of
 from gpu_rcpsp.model.description.calendar import Calendar
-from gpu_rcpsp.model.description.project import Project, form_of
+from gpu_rcpsp.model.description.parts import Summary
+from gpu_rcpsp.model.description.project import Project, form_of, links_of
 from gpu_rcpsp.model.quantities import Exact, Integers
 
 CustomField = tuple[str, str, str]
@@ -40,6 +42,7 @@ class BlankFile:
 
     def __init__(self, project: Project, calendar: Calendar, ticks: Integers, modes: Integers | None) -> None:
         """`ticks` are the starts, and `modes` count from 1."""
+        project, self._summary_links = between_summaries(project)
         numbers, choice = form_of(project), choice_of(project, modes)
         self._project, self._unit, self._demands = project, calendar.unit_minutes, numbers.demands[choice]
         self._clock, self._uids = Clock.of(calendar), uids_of(project)
@@ -98,13 +101,15 @@ class BlankFile:
             [*(first.setdefault(path[:depth], task) for depth in range(1, len(path) + 1)), task]
             for task, path in enumerate(above)
         ]
-        row, last_uid = 0, max(self._uids)
+        row, first_uid = 0, max(self._uids) + 1
+        uids = {(summary.id, summary.tasks): uid for uid, summary in enumerate(project.outline, first_uid)}
         for task in sorted(range(project.num_tasks), key=places.__getitem__):
             for level, number in enumerate(above[task], 1):
                 if places[task][level - 1] == task:
-                    summary, row, last_uid = project.outline[number], row + 1, last_uid + 1
+                    summary, row = project.outline[number], row + 1
                     own = {"Duration": "", "DurationFormat": self._format, "Summary": 1}
-                    yield _row(last_uid, row, summary.name or summary.id, level, own, [_custom(OWN_ID, summary.id)])
+                    inner = [*self._links_to(summary, uids), _custom(OWN_ID, summary.id)]
+                    yield _row(first_uid + number, row, summary.name or summary.id, level, own, inner)
             row, name, level = row + 1, project.names[task] or project.ids[task], len(above[task]) + 1
             inner = [*links[task], *(_custom(field, str(own[task])) for field, own in self._own.items())]
             yield _row(self._uids[task], row, name, level, self._task(task), inner)
@@ -137,7 +142,7 @@ class BlankFile:
         """By task. MS Project allows two tasks one link, and with known durations the tightest implies the rest."""
         project, events = self._project, {"S": self.starts, "F": self._finishes}
         given = [(task, after, "FS", 0) for task, row in enumerate(project.successors) for after in row]
-        given += [(int(k.predecessor), int(k.successor), k.type, round(k.lag * self._unit)) for k in project.links]
+        given += [(k.before, k.after, k.type, round(k.lag * self._unit)) for k in links_of(project).others]
         tightest: dict[tuple[int, int], tuple[int, str, int]] = {}
         for before, after, kind, lag in given:
             room = events[kind[1]][after] - events[kind[0]][before]
@@ -145,9 +150,21 @@ class BlankFile:
             tightest[before, after] = min(own, tightest.get((before, after), own))
         links: list[list[str]] = [[] for _ in project.ids]
         for (before, after), (_, kind, lag) in tightest.items():
-            fields = {"Type": TYPES.index(kind), "CrossProject": 0, "LinkLag": 10 * lag, "LagFormat": self._format}
-            links[after].append(element("PredecessorLink", PredecessorUID=self._uids[before], **fields))
+            links[after].append(self._link(self._uids[before], kind, lag))
         return links
+
+    def _links_to(self, summary: Summary, uids: Mapping[tuple[str, Sequence[int | str]], int]) -> Iterator[str]:
+        lags: dict[int, int] = {}
+        for before, after, _, lag, _ in self._summary_links:
+            if (after.id, after.tasks) == (summary.id, summary.tasks):
+                room = min(self.starts[t] for t in after.tasks) - max(self._finishes[t] for t in before.tasks)
+                uid, minutes = uids[before.id, before.tasks], min(round(lag * self._unit), room)
+                lags[uid] = max(minutes, lags.get(uid, minutes))
+        return (self._link(uid, "FS", minutes) for uid, minutes in lags.items())
+
+    def _link(self, before: int, kind: str, minutes: int) -> str:
+        fields = {"Type": TYPES.index(kind), "CrossProject": 0, "LinkLag": 10 * minutes, "LagFormat": self._format}
+        return element("PredecessorLink", PredecessorUID=before, **fields)
 
     def _resource(self, number: int) -> str:
         """A budget becomes a material, of which MS Project knows no limit."""

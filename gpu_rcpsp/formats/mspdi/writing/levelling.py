@@ -22,7 +22,7 @@ _REMAINING_WORK = "1"
 
 def level(workplan: Workplan, starts: Sequence[int], editor: Editor) -> int:
     """`starts` are by task, as `plan.clock.worked` counts. Returns the project's finish."""
-    spans, moved = workplan.forward_pass(starts)
+    spans, moved = workplan.placed(starts)
     held = set(moved)
     for number, (task, span) in enumerate(zip(workplan.tasks, spans, strict=True)):
         if not task.has_started:

@@ -76,7 +76,7 @@ def _unlevelled(project: Project) -> tuple[Integers, Integers | None]:
     """The earliest starts in ticks, and the longest modes."""
     numbers = form_of(project)
     modes = numbers.cheapest(-numbers.durations) - numbers.first_mode[:-1] + 1
-    return numbers.heads[0], modes if project.modes else None
+    return numbers.heads[0, : project.num_tasks], modes[: project.num_tasks] if project.modes else None
 
 
 def _new_file(project: Project, ticks: Integers, modes: Integers | None) -> bytes:

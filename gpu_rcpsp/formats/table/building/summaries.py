@@ -35,13 +35,6 @@ class Outline:
 def read_outline(table: Table, network: Network) -> Outline:
     parents = _parents(table, network)
     above = [_ancestors(table, parents, row) for row in range(len(parents))]
-    for arc in network.arcs:
-        for summary, row in (arc[:2], arc[1::-1]):
-            if summary in above[row]:
-                raise InputError(
-                    f"{arc.place}: {table.label(row)} is under the summary {table.label(summary)}, so the two cannot "
-                    f"be linked; remove the link, or {NO_OUTLINE}"
-                )
     heads, inactive = set(parents), {row for row, cell in enumerate(table.cells("active")) if says(cell, terms.NO)}
     linked = {row for arc in network.arcs for row in arc[:2]}
     bare = {row for row in range(len(parents)) if row not in heads and row not in linked and table.is_bare(row)}

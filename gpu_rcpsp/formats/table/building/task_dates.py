@@ -14,6 +14,7 @@ from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
 from gpu_rcpsp.formats.table.cells.vocabulary import says
 from gpu_rcpsp.formats.table.roles.header import ignoring
 from gpu_rcpsp.model.description.calendar import Calendar
+from gpu_rcpsp.model.labels import Tightening
 from gpu_rcpsp.model.quantities import Exact
 
 _EVENTS = {"release": "start", "deadline": "finish", "pin": "start"}
@@ -50,6 +51,8 @@ def read_task_dates(
         if kind == "pin" and row in summaries:
             kind = "release" if event == "start" else "deadline"
             table.left_out.append(f"that the summary {table.label(row)} is pinned, beyond its {kind}")
+        elif row in summaries and event != _EVENTS[kind] and len(outline.members[row]) > 1:
+            table.left_out.append(Tightening(f"that the date of the summary {table.label(row)} binds only one task"))
         with located(f"{place}, task {table.label(row)}"):
             moment = time_of(cells[column], column, event, kind)
             for task in outline.members[row]:
