@@ -5,8 +5,10 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.core import cgutils
 from numba.extending import NativeValue, unbox
 
+from gpu_rcpsp.kernels.routines.dialect import compiled_as
 from gpu_rcpsp.kernels.routines.dialect.references import Reference
 
 _TYPES: dict[tuple[Any, ...], Reference] = {}
@@ -45,6 +47,16 @@ def _lay_out(value: Any, words: list[int], traits: list[Any]) -> None:
             assert not (isinstance(field, bool) and traits[-1] is bool), "two booleans would share a word"
             words.append(int(field))
             traits.append(type(field))
+
+
+def _copy(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return cgutils.alloca_once_value(builder, builder.load(values[0]))
+
+
+@compiled_as(lambda reference: (reference, _copy))
+def own_copy(reference: Any) -> Any:
+    """On the stack. LLVM then knows that no store changes its fields, and need not load them again and again."""
+    return reference
 
 
 @unbox(Reference)  # type: ignore[untyped-decorator]

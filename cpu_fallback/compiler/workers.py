@@ -12,6 +12,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.target_extension import target_override
 
 from gpu_rcpsp.cpu_fallback.compiler import target
+from gpu_rcpsp.cpu_fallback.compiler.arguments import own_copy
 from gpu_rcpsp.cpu_fallback.compiler.pipeline import Compiled
 from gpu_rcpsp.kernels.caching import announce, fingerprint, routine_name
 
@@ -74,6 +75,7 @@ def worker(routine: Callable[..., None], takes_ranges: bool) -> Worker:
     version = sources()
 
     def work(tables: Any, state: Any, job: Any, first: int, last: int) -> None:
+        tables, state, job = own_copy(tables), own_copy(state), own_copy(job)
         if takes_ranges:
             routine(tables, state, job, first, last)
         else:
