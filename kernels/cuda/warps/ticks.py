@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_rcpsp.kernels.cuda.primitives import LANES, ballot, by_lanes, highest_bit, lane, lanes_before
+from gpu_rcpsp.kernels.cuda.primitives import LANES, ballot, by_lanes, highest_bit, lane, lanes_before, sync
 from gpu_rcpsp.kernels.routines.dialect import Array, lowest_bit, shared, small, wide
 from gpu_rcpsp.kernels.routines.serial.tables import Tables
 
@@ -48,6 +48,7 @@ def place(state: State, task: int, demand: int, guard: int, duration: int, ticks
             break
         first = small(first + highest_bit(short) + 1)
     finish = small(first + lowest_bit(fitting))
+    sync()  # a tick that one lane read in an earlier round may now be another's
     if np.uint32(finish - 1 - tick) < np.uint32(duration):
         state.free[tick] = left
     state.finish[task] = finish
