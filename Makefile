@@ -10,13 +10,17 @@ INSTALLED := $(VENV)/.installed-$(subst $(comma),-,$(EXTRAS))
 # theirs, or each process that a test starts reads numba's source anew, which takes over two seconds.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint types
+.PHONY: demo test test-cuda lint types
 
 demo: $(VENV)/.installed
 	$(BIN)/gpu-rcpsp solve examples/hall.csv --start-date 2027-03-01
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+# No GPU is needed, but x86-64 Linux and gcc.
+test-cuda: $(VENV)/.installed-dev-cuda13
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder tests/kernels/emulated tests/emulation
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -33,8 +37,8 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --no-compile --editable .
 	touch $@
 
-$(INSTALLED): pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --editable ".[$(EXTRAS)]"
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --no-compile --editable ".[$(subst -,$(comma),$*)]"
 	touch $@
 
 $(BIN)/pip:

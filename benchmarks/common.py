@@ -3,8 +3,10 @@
 import os
 import platform
 import re
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import median
 
@@ -28,6 +30,14 @@ def data_folder() -> Path:
     if not os.environ.get("RCPSP_DATA"):
         raise SystemExit("set RCPSP_DATA to the folder of benchmark instances (see docs/development.md)")
     return Path(os.environ["RCPSP_DATA"])
+
+
+def find_emulation() -> None:
+    """Lets `mockgpu` and the tests' `support` be imported."""
+    if not find_spec("cupy"):
+        raise SystemExit("this needs the extra cuda13, though no GPU (see docs/development.md)")
+    tests = Path(__file__).parents[1] / "tests"
+    sys.path += [str(tests), str(tests / "emulation")]
 
 
 def files_of(name: str) -> list[Path]:

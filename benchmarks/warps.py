@@ -1,33 +1,29 @@
-"""Counts the instructions of the decoders' CUDA kernels in warpsim, which has to be on PYTHONPATH.
+"""Counts the instructions of the decoders' CUDA kernels on a mock GPU.
 
 These are counts of PTX instructions, not timings.
 """
 
 import argparse
 import json
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import show_table
+from common import find_emulation, show_table
 
 import gpu_rcpsp as gr
 from gpu_rcpsp.engine.a1_decoder import A1Decoder
 from gpu_rcpsp.engine.serial_decoder import SerialDecoder
-from gpu_rcpsp.kernels.cuda.backend import CudaBackend
 from gpu_rcpsp.kernels.routines.serial import decoder as serial
 from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
 from gpu_rcpsp.model.description.project import problem_of
 from gpu_rcpsp.rules.rule_set import RuleSet
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-
 
 def rows(path: Path) -> Iterator[dict[str, Any]]:
     """A1 on random vectors over all rules, and one forward pass over the orders of their start times."""
-    from support.emulated_device import EmulatedDevice
+    from support.mock_gpu import DRIVER, cuda_backend
 
     project = gr.read(path)
     problem, cpu = problem_of(project), gr.Evaluator(project, "cpu")
@@ -38,8 +34,7 @@ def rows(path: Path) -> Iterator[dict[str, Any]]:
     seen = set()
     for decoder in expected:
         for by_warp in (False, True):
-            device = EmulatedDevice()
-            backend = CudaBackend(device, by_warp)
+            backend = cuda_backend(by_warp)
             if decoder == "a1":
                 a1_decoder = A1Decoder(problem, backend, RuleSet())
                 genes = a1_decoder.new_vectors(count)
@@ -48,15 +43,15 @@ def rows(path: Path) -> Iterator[dict[str, Any]]:
             else:
                 lists = backend.upload(orders.astype(np.uint16))
                 makespans = SerialDecoder(problem, backend).schedule(lists, FORWARD, serial.NOTHING).makespans
-            (launch,) = device.launches
+            launch = DRIVER.launches[-1]
             if problem.scale.in_units(backend.download(makespans)).tolist() != expected[decoder].tolist():
-                raise SystemExit(f"{path}: {launch.kernel.name} differs from the CPU")
-            if launch.kernel not in seen:  # some projects have no warp kernel
-                seen.add(launch.kernel)
+                raise SystemExit(f"{path}: {launch.name} differs from the CPU")
+            if launch.name not in seen:  # some projects have no warp kernel
+                seen.add(launch.name)
                 yield {
                     "file": path.name,
                     "decoder": decoder,
-                    "kernel": launch.kernel.name,
+                    "kernel": launch.name,
                     "schedules": count,
                     "warp_instructions": launch.counters.warp_instructions / count,
                     "longest_warp": launch.counters.longest_warp,
@@ -70,10 +65,11 @@ def main() -> None:
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
     parser.add_argument("--json", action="store_true", help="print a list with a row per file and kernel")
     arguments = parser.parse_args()
+    find_emulation()
     try:
         found = [row for path in arguments.files for row in rows(path)]
-    except (ModuleNotFoundError, gr.InputError) as error:
-        raise SystemExit(f"{error}\nThis needs project files, the extra cuda13, and warpsim on PYTHONPATH.") from None
+    except gr.InputError as error:
+        raise SystemExit(str(error)) from None
     if arguments.json:
         print(json.dumps(found, indent=1))
     else:

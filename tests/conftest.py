@@ -20,8 +20,10 @@ settings.load_profile("seeded")
 
 # The simulator is chosen before numba is imported, so test_simulator.py runs these in a process of their own.
 collect_ignore = [] if simulating() else ["kernels/simulated"]
+# These need the CUDA extra and a C compiler, so they run only when they are named, as by `make test-cuda`.
+collect_ignore += ["emulation", "kernels/emulated"]
 
-# Each takes 20 s or more. The second and third compile next to nothing, while the first fills the cache for the others.
+# Each takes 20 s or more.
 LONG_FILES = ("compiled_kernels", "formats", "rules", "a1", "install", "studies", "serial", "real_plans", "simulator")
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -41,9 +42,9 @@ def source(tmp_path):
 def test_from_a_wheel_with_a_cache_per_size_class(source, tmp_path):
     pip("wheel", source, "--wheel-dir", tmp_path)
     (wheel,) = tmp_path.glob("*.whl")
-    assert {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist() if "dist-info" not in name} == {
-        "gpu_rcpsp"
-    }
+    packed = [name for name in zipfile.ZipFile(wheel).namelist() if "dist-info" not in name]
+    assert {name.split("/")[0] for name in packed} == {"gpu_rcpsp"}
+    assert not [name for name in packed if re.search(r"tests|emulation|warpsim|mockgpu|\.[ch]$", name)]
     pip("install", wheel, "--no-compile", "--target", site := tmp_path / "site")
 
     first = solve(site, EXAMPLE, "--max-schedules", 5000, "--verbose")

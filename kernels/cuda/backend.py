@@ -8,9 +8,10 @@ import numpy as np
 
 from gpu_rcpsp.kernels.backend import Backend, Launcher, Routine, UnavailableError
 from gpu_rcpsp.kernels.cuda import geometry
+from gpu_rcpsp.kernels.cuda.arguments import map_arrays
 from gpu_rcpsp.kernels.cuda.device import Device
 from gpu_rcpsp.kernels.cuda.kernels import thread_kernel, warp_kernel
-from gpu_rcpsp.kernels.cuda.launch import BoundKernel, map_arrays
+from gpu_rcpsp.kernels.cuda.launch import BoundKernel
 from gpu_rcpsp.kernels.routines.dialect import Array
 from gpu_rcpsp.kernels.routines.serial import decoder as serial, tables as serial_tables
 
@@ -45,13 +46,13 @@ class CudaBackend(Backend):
         return self.xp.empty((columns, rows), dtype=dtype).T
 
     def load(self, routine: Routine, tables: Any, state: Any, *, light_use: bool = False) -> Launcher:
-        arguments = next((copy for original, copy in self._uploaded if original is tables), None)
-        if arguments is None:
-            arguments = map_arrays(tables, lambda array: self.device.argument(self.upload(np.ascontiguousarray(array))))
-            self._uploaded.append((tables, arguments))
-        by_thread = BoundKernel(self.device, thread_kernel(routine, tables), state, arguments)
+        on_device = next((copy for original, copy in self._uploaded if original is tables), None)
+        if on_device is None:
+            on_device = map_arrays(tables, lambda array: self.upload(np.ascontiguousarray(array)))
+            self._uploaded.append((tables, on_device))
+        by_thread = BoundKernel(self.device, thread_kernel(routine, tables), state, on_device)
         found = warp_kernel(routine, tables, state) if self.device.has_warps and self.warps is not False else None
-        by_warp = BoundKernel(self.device, *found, arguments) if found else None
+        by_warp = BoundKernel(self.device, *found, on_device) if found else None
         return _KernelLauncher(self, by_thread, by_warp, len(tables.duration))
 
     @contextmanager

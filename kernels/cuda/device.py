@@ -48,15 +48,15 @@ class Device(ABC):
     def free_bytes(self) -> int: ...
 
     @abstractmethod
-    def argument(self, array: Array) -> Any:
-        """The same memory, as a kernel takes it."""
+    def flatten(self, value: Any) -> Any:
+        """An integer, an array or a tuple of such, as `launch` takes it. That need not keep the arrays alive."""
 
     @abstractmethod
     def compile(self, kernel: Kernel, signature: Any) -> Any: ...
 
     @abstractmethod
     def launch(self, compiled: Any, grid: Grid, arguments: tuple[Any, ...]) -> None:
-        """Queue a kernel behind the array operations so far."""
+        """Queue a kernel behind the array operations so far. The arguments are flattened, and taken on trust."""
 
     @abstractmethod
     def wait(self) -> None: ...
@@ -81,8 +81,8 @@ class Simulator(Device):
     def free_bytes(self) -> int:
         return 2**30
 
-    def argument(self, array: Array) -> Any:
-        return array
+    def flatten(self, value: Any) -> Any:
+        return value
 
     def compile(self, kernel: Kernel, signature: Any) -> Any:
         return cuda.jit(signature)(kernel.source())

@@ -1,19 +1,20 @@
 """A GPU, through CuPy and numba-cuda."""
 
 import re
+import struct
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, wraps
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 
 from gpu_rcpsp.kernels.backend import UnavailableError
 from gpu_rcpsp.kernels.caching import announce
+from gpu_rcpsp.kernels.cuda.arguments import leaves
 from gpu_rcpsp.kernels.cuda.device import Device, Grid, compile_options
 from gpu_rcpsp.kernels.cuda.kernels import Kernel
 from gpu_rcpsp.kernels.cuda.primitives import cuda
@@ -21,6 +22,24 @@ from gpu_rcpsp.kernels.routines.dialect import Array
 
 _OUT_OF_MEMORY = 2
 """The status of both the driver and the runtime."""
+_WORD = struct.Struct("q")
+_MOST_PARAMETERS = 4096
+
+
+class _Loaded(NamedTuple):
+    function: Any
+    """The driver's handle."""
+    dispatcher: Any
+    """numba-cuda's, which owns the code."""
+
+
+class _Parameters(threading.local):
+    """Room for those of one launch, and the table of their addresses. The driver copies them before it returns."""
+
+    def __init__(self) -> None:
+        room = np.zeros(_MOST_PARAMETERS, np.int64)
+        self._table = room.ctypes.data + _WORD.size * np.arange(len(room))
+        self.words, self.address = room.data.cast("B"), self._table.ctypes.data
 
 
 class Gpu(Device):
@@ -28,8 +47,10 @@ class Gpu(Device):
 
     def __init__(self, number: int | None) -> None:
         import cupy
+        from cuda.bindings import driver
 
-        self.xp = cupy
+        self.xp, self._launch_kernel = cupy, driver.cuLaunchKernel
+        self._parameters = _Parameters()
         count = cupy.cuda.runtime.getDeviceCount()
         self._number: int = cupy.cuda.runtime.getDevice() if number is None else number
         if self._number >= count:
@@ -68,19 +89,33 @@ class Gpu(Device):
     def free_bytes(self) -> int:
         return int(self.xp.cuda.runtime.memGetInfo()[0] + self.xp.get_default_memory_pool().free_bytes())
 
-    def argument(self, array: Array) -> Any:
-        return cuda.as_cuda_array(array, sync=False)  # the launch is on the stream that made the array
+    def flatten(self, value: Any) -> bytes:
+        """A word for each parameter of the kernel. numba's arrays begin with two that only the host uses."""
+        if isinstance(value, int):
+            return _WORD.pack(value)
+        words: list[int] = []
+        for leaf in leaves((value,)):
+            if isinstance(leaf, int):
+                words.append(leaf)
+            else:
+                words += (0, 0, leaf.size, leaf.itemsize, leaf.data.ptr, *leaf.shape, *leaf.strides)
+        return struct.pack(f"{len(words)}q", *words)
 
     def compile(self, kernel: Kernel, signature: Any) -> Any:
         return self._with_all_memory(lambda: _compiled(kernel, signature, self._number))
 
     def launch(self, compiled: Any, grid: Grid, arguments: tuple[Any, ...]) -> None:
-        stream = self.xp.cuda.get_current_stream()
-        same_stream = cuda.external_stream(stream.ptr) if stream.ptr else 0
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "(?s).*Grid size")  # a small batch is no fault of the user's
-            configured = compiled[grid.blocks, grid.threads, same_stream, grid.shared_bytes]
-        self._with_all_memory(lambda: configured(*arguments))
+        """Straight through the driver, since numba-cuda would type and flatten every array anew."""
+        words, parameters = b"".join(arguments), self._parameters
+        parameters.words[: len(words)] = words
+        shape, stream = (grid.blocks, 1, 1, grid.threads, 1, 1, grid.shared_bytes), self.xp.cuda.get_current_stream()
+
+        def launch() -> None:
+            (status,) = self._launch_kernel(compiled.function, *shape, stream.ptr, parameters.address, 0)
+            if status:
+                raise RuntimeError(f"a launch gave {status.name}")
+
+        self._with_all_memory(launch)
 
     def wait(self) -> None:
         """Never tried again: a second wait would succeed, although the work before it has not."""
@@ -90,7 +125,7 @@ class Gpu(Device):
         """Have both libraries compile and run something, since either can be installed and yet broken."""
         with self.active():
             numbers = self.xp.arange(self.block_threads, dtype=np.int64)
-            self.launch(_doubling_kernel(self._number), Grid(1, self.block_threads), (self.argument(numbers),))
+            self.launch(_doubling_kernel(self._number), Grid(1, self.block_threads), (self.flatten(numbers),))
             if int(numbers.sum()) != self.block_threads * (self.block_threads - 1):
                 raise UnavailableError(f"{self.description} computed a wrong result")
 
@@ -146,7 +181,7 @@ def _stopwatch(compiler: Any) -> _Stopwatch:
 
 
 @cache
-def _compiled(kernel: Kernel, signature: Any, device: int) -> Any:
+def _compiled(kernel: Kernel, signature: Any, device: int) -> _Loaded:
     with _announcing(kernel.name):
         return _jit(kernel.source(), signature, compile_options(kernel))
 
@@ -171,13 +206,17 @@ def _announcing(name: str) -> Iterator[None]:
         yield
 
 
-def _jit(source: Callable[..., None], signature: Any, options: dict[str, Any]) -> Any:
+def _jit(source: Callable[..., None], signature: Any, options: dict[str, Any]) -> _Loaded:
+    from cuda.bindings import driver
+
     try:
-        return cuda.jit(signature, cache=True, **options)(source)
+        dispatcher = cuda.jit(signature, cache=True, **options)(source)
     except RuntimeError as error:
         if "cannot cache" not in str(error):  # no folder can be written to
             raise
-        return cuda.jit(signature, **options)(source)
+        dispatcher = cuda.jit(signature, **options)(source)
+    (compiled,) = dispatcher.overloads.values()
+    return _Loaded(driver.CUfunction(int(compiled.library.get_cufunc().handle)), dispatcher)
 
 
 def _double(numbers: Array) -> None:
@@ -185,5 +224,5 @@ def _double(numbers: Array) -> None:
 
 
 @cache
-def _doubling_kernel(device: int) -> Any:
+def _doubling_kernel(device: int) -> _Loaded:
     return _jit(_double, (numba.types.int64[::1],), {})

@@ -1,7 +1,6 @@
-"""Every CUDA kernel: compiled, run in warpsim by the product's own launch code, and assembled for five GPUs."""
+"""Every CUDA kernel: compiled, run with the race check by the product's launch code, and assembled for five GPUs."""
 
 import json
-import logging
 import re
 import sys
 from functools import cache
@@ -9,11 +8,6 @@ from unittest import mock
 
 import numpy as np
 import pytest
-
-pytest.importorskip("numba_cuda", reason="needs the extra cuda12 or cuda13")
-pytest.importorskip("warpsim", reason="needs warpsim on PYTHONPATH")
-
-import warpsim
 from hypothesis import given, settings
 
 import gpu_rcpsp as gr
@@ -21,15 +15,13 @@ from gpu_rcpsp import doctor
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.engine.serial_decoder import SerialDecoder
 from gpu_rcpsp.kernels.cuda import gpu, kernels
-from gpu_rcpsp.kernels.cuda.backend import CudaBackend
-from gpu_rcpsp.kernels.cuda.device import Grid
 from gpu_rcpsp.kernels.routines.serial import decoder as serial
 from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
 from gpu_rcpsp.model.description.project import problem_of
 from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.search.solver import search
-from support import offline_cuda
-from support.emulated_device import EmulatedDevice
+from support.assembly import assembled, ptx_for
+from support.mock_gpu import COMPILED, cuda_backend
 from support.projects import ROOT, awkward, outcome, projects
 
 GENERAL = "a1_decode a1_shortcuts_probe a1_shortcuts_triage_swaps serial_schedule"
@@ -49,28 +41,24 @@ SHARED = CpuBackend(1, vectorised=False)
 
 @cache
 def doctors_report():
-    return dict(doctor.comparisons(CudaBackend(EmulatedDevice())))
+    return dict(doctor.comparisons(cuda_backend()))
 
 
 def test_doctors_searches_run_every_kernel_and_equal_the_cpu():
-    report = doctors_report()
-    for name, fault in report.items():
-        if fault and fault.startswith("UnsupportedError"):
-            pytest.skip(f"warpsim lacks an instruction for {name}: {fault}")
-    assert {name: fault for name, fault in report.items() if fault} == {}
-    assert sorted(offline_cuda.COMPILED) == sorted(VARIANTS)
+    assert {name: fault for name, fault in doctors_report().items() if fault} == {}
+    assert sorted(COMPILED) == sorted(VARIANTS)
 
 
 @pytest.mark.parametrize("name", VARIANTS)
 def test_assembles_without_float64_or_spills(name):
     doctors_report()
-    for architecture, build in offline_cuda.assembled(name).items():
+    for architecture, build in assembled(name).items():
         assert build.cubin.startswith(b"\x7fELF")
         assert re.search(rf"\.target sm_{architecture[0]}{architecture[1]}", build.ptx)
         assert ".f64" not in build.ptx
         assert build.spilled_bytes == 0
         assert build.shared_bytes <= kernels.SHARED_BYTES
-        assert 0 < build.registers * EmulatedDevice.block_threads <= 65_536
+        assert 0 < build.registers * gpu.Gpu.block_threads <= 65_536
         assert "redux" not in build.ptx or architecture >= (8, 0)
 
 
@@ -94,7 +82,7 @@ def test_awkward_projects_equal_the_cpu(layouts, project):
     """Tasks of duration 0, ties, more arcs than lanes, and sizes around a warp and a word."""
     limit = 8 if layouts == "large warp" else kernels.WARP_SHARED_BYTES
     with mock.patch.object(kernels, "WARP_SHARED_BYTES", limit):
-        assert_searches_equal(project, CudaBackend(EmulatedDevice(), warps=layouts != "thread"))
+        assert_searches_equal(project, cuda_backend(warps=layouts != "thread"))
 
 
 @pytest.mark.parametrize("longest", [9, 3000])
@@ -102,29 +90,36 @@ def test_more_running_tasks_and_covered_moments_than_lanes(longest):
     wide = awkward(3, 140, longest=longest, density=0.2)
     hub = [list(range(1, 140)), *([task for task in row if task] for row in wide.successors[1:])]
     project = gr.Project(wide.durations, wide.demands, wide.capacities * 12, hub)
-    assert_searches_equal(project, CudaBackend(EmulatedDevice(), warps=True))
+    assert_searches_equal(project, cuda_backend(warps=True))
 
 
 def test_the_shuffles_of_older_devices_give_the_same():
-    device = EmulatedDevice(profile=warpsim.Profile(), warp_architecture=(7, 5))
-    assert_searches_equal(gr.generate(40, seed=1, resource_strength=0.15), CudaBackend(device, warps=True))
-    executed = " ".join(site.text for site in device.profile.sites)
-    assert ("shfl.sync.bfly" in executed, "redux" in executed) == (True, False)
+    from cuda.bindings.driver import CUfunction
+    from cuda.core import ObjectCode
+
+    backend, texts = cuda_backend(warps=True), []
+
+    def compile_for_sm_75(kernel, signature):
+        (compiled,) = gpu.Gpu.compile(backend.device, kernel, signature).dispatcher.overloads.values()
+        texts.append(ptx_for(compiled.library, 7, 5))
+        older = ObjectCode.from_ptx(texts[-1].encode()).get_kernel(compiled.entry_name)
+        return gpu._Loaded(CUfunction(int(older.handle)), older)
+
+    backend.device.compile = compile_for_sm_75
+    assert_searches_equal(gr.generate(40, seed=1, resource_strength=0.15), backend)
+    assert ("shfl.sync.bfly" in "".join(texts), "redux" in "".join(texts)) == (True, False)
 
 
 @pytest.mark.parametrize(
     ("count", "layout", "blocks", "threads"),
     [(3, "tick_warp", 3, 32), (20, "tick_warp", 5, 128), (256, "tick_warp", 64, 128), (300, "compact", 5, 64)],
 )
-def test_a_batch_is_spread_over_the_device(count, layout, blocks, threads):
-    project, device = gr.generate(20), EmulatedDevice(multiprocessors=4)
-    backend, orders = CudaBackend(device), np.tile(np.arange(20, dtype=np.uint16), (count, 1))
-    with mock.patch("gpu_rcpsp.kernels.cuda.backend.LAUNCH_SECONDS", 1000):
-        decoder = SerialDecoder(problem_of(project), backend)
-        for _ in range(2):  # the first job's launches grow
-            made = decoder.schedule(backend.upload(orders), FORWARD, serial.NOTHING)
-    last = device.launches[-1]
-    assert (last.items, last.kernel.layout, *last.grid[:2]) == (count, layout, blocks, threads)
+def test_a_batch_is_spread_over_the_device(driver, count, layout, blocks, threads):
+    project, backend = gr.generate(20), cuda_backend(multiprocessors=4)
+    decoder, orders = SerialDecoder(problem_of(project), backend), np.tile(np.arange(20, dtype=np.uint16), (count, 1))
+    for _ in range(2):  # the first job's launches grow
+        made = decoder.schedule(backend.upload(orders), FORWARD, serial.NOTHING)
+    assert driver.launches[-1][:3] == (f"serial_schedule_{layout}", blocks, threads)
     expected = SerialDecoder(problem_of(project), SHARED).schedule(orders, FORWARD, serial.NOTHING)
     assert backend.download(made.makespans).tolist() == expected.makespans.tolist()
 
@@ -139,42 +134,14 @@ def test_the_benchmark_has_a_row_per_kernel(capsys, monkeypatch):
         assert thread["warp_instructions"] < warp["warp_instructions"] <= warp["longest_warp"] < thread["longest_warp"]
 
 
-def test_the_real_launch_code_up_to_the_driver(monkeypatch, tmp_path, caplog):
-    """`Gpu.argument`, `compile` and `launch` against numba-cuda's own marshalling, with the driver left out."""
-    decoder = SerialDecoder(problem_of(gr.generate(9)), emulated := CudaBackend(EmulatedDevice()))
-    decoder.checked(emulated.upload(np.arange(9)[None]), FORWARD)
-    variant = offline_cuda.COMPILED["serial_list_check_check_general"][:2]
-    device = gpu.Gpu.__new__(gpu.Gpu)
-    device._number, device.xp = 0, mock.MagicMock()
-    device.xp.cuda.get_current_stream().ptr = 0
+def test_a_kernel_is_announced_once_and_then_loaded_from_the_cache(monkeypatch, tmp_path, caplog):
+    SerialDecoder(problem_of(gr.generate(9)), backend := cuda_backend()).checked(
+        backend.upload(np.arange(9)[None]), FORWARD
+    )
+    variant = COMPILED["serial_list_check_check_general"][:2]
     monkeypatch.setattr("numba.cuda.core.config.CACHE_DIR", str(tmp_path))
-    caplog.set_level(logging.INFO, "gpu_rcpsp")
-
-    def example(kind):
-        if hasattr(kind, "instance_class"):
-            return kind.instance_class(*map(example, kind))
-        if not hasattr(kind, "ndim"):
-            return 1
-        host = np.zeros((3, 5, 2)[: kind.ndim], str(kind.dtype), order="F" if kind.layout == "A" else "C")
-        described = host.__array_interface__ | {"data": (0xBEEF00, False), "stream": None}
-        return device.argument(mock.Mock(spec=[], __cuda_array_interface__=described))
-
-    with (
-        offline_cuda.no_driver(),
-        mock.patch("numba.cuda.cudadrv.devices._runtime", mock.MagicMock()),
-        mock.patch("numba.cuda.api.current_context"),
-        mock.patch("numba.cuda.codegen.CUDACodeLibrary.get_cufunc"),
-        mock.patch("numba.cuda.dispatcher.launch") as launch,
-    ):
-        kernel = device.compile(*variant)
-        device.launch(kernel, Grid(2, 256, 80), tuple(map(example, variant[1])))
-        reloaded = gpu._compiled.__wrapped__(*variant, 0)
-        ptx = next(iter(kernel.overloads.values())).library.get_asm_str()
-
-    _, configuration, _, *passed = launch.call_args.args
-    assert (configuration.grid, configuration.block, configuration.shmem_size) == ((2, 1, 1), (256, 1, 1), 80)
-    assert len(passed) == len(re.findall(r"^\s*\.param ", ptx, re.M))
-    # An array goes as two unused words, size, item size, address, shape and strides. Here: the job's lists.
-    assert passed[-18:-9] == [0, 0, 15, 2, 0xBEEF00, 3, 5, 2, 6]
-    assert sum(reloaded._cache_hits.values()) == 1
+    caplog.set_level("INFO", "gpu_rcpsp")
+    caplog.clear()
+    loaded = [gpu._compiled.__wrapped__(*variant, 0).dispatcher for _ in range(2)]
+    assert [sum(each.stats.cache_hits.values()) for each in loaded] == [0, 1]
     assert caplog.text.count("Compiling serial_list_check_check_general for this GPU") == 1

@@ -1,0 +1,35 @@
+"""Importing this gives the process two mock GPUs, on which every kernel is checked for races."""
+
+import mockgpu
+
+DRIVER = mockgpu.install(devices=2, races=True)
+
+# Only now, since numba-cuda looks for the driver when it is imported.
+from gpu_rcpsp.kernels.cuda import gpu  # noqa: E402
+from gpu_rcpsp.kernels.cuda.backend import CudaBackend  # noqa: E402
+
+COMPILED = {}
+"""Every kernel that this process has asked for, by a readable name, with its signature and numba-cuda's code."""
+
+
+def cuda_backend(warps=None, **attributes):
+    """The attributes replace those of its device."""
+    device = gpu.Gpu(0)
+    vars(device).update(attributes)
+    return CudaBackend(device, warps)
+
+
+def _recording(compiled):
+    def record(kernel, signature, device):
+        loaded = compiled(kernel, signature, device)
+        wide_genes = "genes" in signature[2].fields and signature[2][0].dtype.bitwidth > 8
+        name = kernel.name + "_16_bit_genes" * wide_genes
+        COMPILED.setdefault(name, (kernel, signature, loaded.dispatcher.overloads[signature].library))
+        assert COMPILED[name][1] == signature, f"{name} is launched with two signatures"
+        return loaded
+
+    record.__wrapped__ = compiled.__wrapped__
+    return record
+
+
+gpu._compiled = _recording(gpu._compiled)
