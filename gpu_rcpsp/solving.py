@@ -12,7 +12,7 @@ from gpu_rcpsp.formats.text import FilePath
 from gpu_rcpsp.model.description.project import Project, require_project
 from gpu_rcpsp.model.labels import printable
 from gpu_rcpsp.model.result import Interrupted, Result
-from gpu_rcpsp.outputs import Outputs
+from gpu_rcpsp.outputs import Outputs, Paths
 from gpu_rcpsp.rules.extra import ExtraRule, checked
 from gpu_rcpsp.search.runs.metered import Callback
 from gpu_rcpsp.search.settings import Settings
@@ -43,10 +43,10 @@ def solve(
     extra_rules: Iterable[ExtraRule] = (),
     warm_start: WarmStart | None = None,
     callback: Callback | None = None,
-    output: FilePath | None = None,
+    output: Paths = None,
     units: bool = False,
-    gantt: FilePath | None = None,
-    convergence: FilePath | None = None,
+    gantt: Paths = None,
+    convergence: Paths = None,
 ) -> Result:
     """Search for a short schedule, and check it.
 
@@ -71,9 +71,9 @@ def solve(
         extra_rules: They become rules 101, 102, ...
         warm_start: A result, a saved schedule, or start times. The result is never longer.
         callback: Gets a `Progress` after each generation, and stops the search by returning true.
-        output: A `.json`, `.csv`, `.xlsx` or `.xml` file to save the result in.
+        output: A `.json`, `.csv`, `.xlsx` or `.xml` file to save the result in, or a list of such files.
         units: Whether `output` and `gantt` show which unit of each resource does each task.
-        gantt: A `.png`, `.svg` or `.pdf` file for a picture of the schedule.
+        gantt: A `.png`, `.svg` or `.pdf` file for a picture of the schedule, or a list.
         convergence: The same for a picture of the search.
 
     Raises:

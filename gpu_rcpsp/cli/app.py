@@ -1,11 +1,26 @@
 """The commands as one program, and its exit status."""
 
+from typing import Any
+
 import click
 
 from gpu_rcpsp.cli import bench, doctor, files, interrupts, solve, terminal, verbosity
 from gpu_rcpsp.errors import BackendError, InputError
 
-group = click.Group(
+
+class _Program(click.Group):
+    """Meets a failure to print before click does, which would leave without a word."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with terminal.checked_output():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with terminal.checked_output():
+            return super().invoke(ctx)
+
+
+group = _Program(
     commands=[solve.solve, files.verify, files.rules, files.convert, files.generate, bench.bench, doctor.doctor],
     help="Resource-constrained project scheduling on CUDA or CPU threads.",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},

@@ -24,6 +24,12 @@ from gpu_rcpsp.study.summary import SetSummary, summarise
 from gpu_rcpsp.study.trials import comparable_settings, instance_files
 
 
+def _only_one(context: click.Context, parameter: click.Parameter, paths: tuple[Path, ...]) -> Path | None:
+    if len(set(paths)) > 1:
+        raise InputError("a study resumes from its results, so it has only one file of them: give -o once")
+    return paths[0] if paths else None
+
+
 @click.command()
 @click.argument("paths", nargs=-1, required=True, type=options.PATH, metavar="PATH...")
 @click.option("--method", multiple=True, metavar=options.METHOD_CHOICES, help="Repeat it, or list: ga1,hybrid.")
@@ -34,7 +40,14 @@ from gpu_rcpsp.study.trials import comparable_settings, instance_files
 @options.number("--workers", help="Start a local Dask cluster.")
 @click.option("--scheduler", metavar="ADDRESS", help="Use a running Dask cluster.")
 @options.json
-@options.file("-o", "--output", metavar="RESULTS.csv", help="A row per run. If it exists, the study resumes.")
+@options.file(
+    "-o",
+    "--output",
+    metavar="RESULTS.csv",
+    multiple=True,
+    callback=_only_one,
+    help="A row per run. If it exists, the study resumes.",
+)
 @options.file("--keep-schedules", metavar="FOLDER", help="Save each run's result as JSON.")
 def bench(
     paths: list[Path],

@@ -27,9 +27,11 @@ def verify(file: Path, schedule: Path, read_project: options.Reader) -> int:
 
     SCHEDULE is JSON, CSV, a workbook or MS Project XML, with an id and a start per task.
     """
-    checked = check_schedule(read_project(file), schedule)
+    checked = check_schedule(project := read_project(file), schedule)
     for fault in checked.faults:
         print(printable(fault))
+    if checked.faults and project.tightened:
+        terminal.say(f"Note: the file may allow what is refused here, which leaves out {', '.join(project.tightened)}.")
     if checked.faults:
         print(f"Not valid: {len(checked.faults)} fault{'s' * (len(checked.faults) > 1)}.")
         return 1
@@ -84,11 +86,13 @@ def convert(file: Path, output: Path, read_project: options.Reader) -> None:
 @options.number("--modes", default=1, help="Per task.")
 @options.number("--budgets", default=0, help="Non-renewable resources.")
 @click.option("--budget-strength", default=0.5, help="From 0, for only the longest modes, to 1, for all.")
-@options.file("-o", "--output", help="In the format of its extension. Without it, .rcp or .mm is printed.")
-def generate(output: Path | None, **shape: Any) -> None:
+@options.file(
+    "-o", "--output", multiple=True, help="In the format of its extension. Without it, .rcp or .mm is printed."
+)
+def generate(output: tuple[Path, ...], **shape: Any) -> None:
     """Make a seeded random project."""
     project = generator.generate(**shape)
-    if output is None:
+    if not output:
         print(psplib.render(project, multi_mode=True) if features(project) else patterson.render(project), end="")
-    else:
-        write(project, output)
+    for path in output:
+        write(project, path)

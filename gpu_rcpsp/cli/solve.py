@@ -1,5 +1,6 @@
 """The `solve` command."""
 
+import sys
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import click
 
 from gpu_rcpsp.cli import interrupts, options, terminal
+from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.priorities import read_priorities
 from gpu_rcpsp.formats.results import as_json, task_entries
 from gpu_rcpsp.model.labels import printable
@@ -39,10 +41,10 @@ _STOPS = {
 @options.file("--warm-start", help="A saved schedule to improve on.")
 @options.reading
 @options.json
-@options.file("-o", "--output", help="Save the result as .json, or the schedule as .csv, .xlsx or .xml.")
+@options.file("-o", "--output", multiple=True, help="Save the result as .json, .csv, .xlsx or .xml; repeatable.")
 @click.option("--units", is_flag=True, help="Say which unit of each resource does each task.")
-@options.file("--gantt", help="Draw the schedule: .png, .svg or .pdf.")
-@options.file("--convergence", help="Draw the best makespan over the search.")
+@options.file("--gantt", multiple=True, help="Draw the schedule: .png, .svg or .pdf.")
+@options.file("--convergence", multiple=True, help="Draw the best makespan over the search.")
 def solve(
     file: Path,
     method: str,
@@ -52,10 +54,10 @@ def solve(
     warm_start: Path | None,
     read_project: options.Reader,
     json: bool,
-    output: Path | None,
+    output: tuple[Path, ...],
     units: bool,
-    gantt: Path | None,
-    convergence: Path | None,
+    gantt: tuple[Path, ...],
+    convergence: tuple[Path, ...],
 ) -> int:
     """Search for a short schedule, and check it.
 
@@ -65,7 +67,7 @@ def solve(
     own_rules = read_priorities(project, priorities) if priorities else ()
     settings = replace(settings, method=method, seed=seed, extra_rules=settings.extra_rules + own_rules)
     for source in (file, priorities or file):
-        options.refuse_overwriting(source, output, gantt, convergence)
+        options.refuse_overwriting(source, *output, *gantt, *convergence)
     outputs = Outputs(output, gantt, convergence, units)
     outputs.check(project)
 
@@ -80,18 +82,23 @@ def solve(
         except Interrupted as interruption:
             result = interruption.result
 
-    with interrupts.ignored():  # the result is worth the moment that this takes
-        try:
-            if json:
-                terminal.show_json(as_json(result, units))
-            else:
-                _show_summary(result, units, settings.prove)
-        finally:  # also if the reader of a pipe has gone
-            outputs.save_schedule(result)
-    outputs.save_pictures(result)
+    status = 130 if result.stopped_by == "interrupt" else int(not result.feasible)
+    try:  # before anything is printed, since the reader of a pipe may have gone
+        outputs.save(result, interrupts.ignored)
+    except InputError as error:
+        terminal.say(f"Error: {error}")
+        status = 2
+    except KeyboardInterrupt:
+        terminal.say(f"Interrupted. Not written: {', '.join(map(str, outputs.unwritten)) or 'nothing'}.")
+        status = 130
+    if json:
+        terminal.show_json(as_json(result, units))
+    else:
+        _show_summary(result, units, settings.prove)
+    sys.stdout.flush()
     for fault in result.faults:
         terminal.say(f"Not feasible: {fault}.")
-    return 130 if result.stopped_by == "interrupt" else int(not result.feasible)
+    return status
 
 
 def _show_summary(result: Result, units: bool, proving: bool) -> None:

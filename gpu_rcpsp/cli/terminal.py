@@ -2,16 +2,22 @@
 
 import io
 import logging
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import TextIO
 
 from gpu_rcpsp.cli import verbosity
+from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.model.labels import printable
 
 
 def set_up() -> None:
+    # Python has None for a stream that was closed before it began. Results then fail, and messages vanish.
+    sys.stdout = sys.stdout or open(os.open(os.devnull, os.O_RDONLY), "w")  # noqa: SIM115
+    sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -23,7 +29,30 @@ def set_up() -> None:
 
 
 def say(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    """A message that cannot be shown is no reason to stop."""
+    try:
+        print(printable(message), file=sys.stderr, flush=True)
+    except OSError:
+        _abandon(sys.stderr)
+
+
+@contextmanager
+def checked_output() -> Iterator[None]:
+    """Turns a full disk or a closed output into an error of one line. Whoever writes a file names that file itself."""
+    try:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        _abandon(sys.stdout)
+        raise InputError(f"{error.filename or 'cannot write the output'}: {error.strerror or error}") from None
+
+
+def _abandon(stream: TextIO) -> None:
+    """So that what is left in its buffer does not fail again when Python exits."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def show_json(text: str) -> None:

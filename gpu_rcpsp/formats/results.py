@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from gpu_rcpsp.errors import located
 from gpu_rcpsp.formats import json_values, mspdi
 from gpu_rcpsp.formats.output import check_writable, write_atomically
 from gpu_rcpsp.formats.table.cells import sheet
@@ -22,7 +23,9 @@ UNITS_HEADING = "units of "
 def write_result(result: Result, path: FilePath, *, units: bool = False) -> None:
     """Write the result as `.json`, or its schedule as `.csv`, `.xlsx` or `.xml`. `units` adds who does each task."""
     check_writable(path, SUFFIXES)
-    write_atomically(path, _RENDERERS[Path(path).suffix.lower()](result, units))
+    with located(path):
+        content = _RENDERERS[Path(path).suffix.lower()](result, units)
+    write_atomically(path, content)
 
 
 def task_entries(result: Result, units: bool) -> list[dict[str, Any]]:

@@ -26,8 +26,8 @@ def render(project: Project, delimiter: str = ",") -> str:
     return text
 
 
-def rows_of(project: Project, unit: str = "") -> Cells:
-    """The header first, and no calendar. A column that no task fills is left out."""
+def rows_of(project: Project, unit: str = "", nothing: object = 0) -> Cells:
+    """The header first, and no calendar. A column that no task fills is left out. `nothing` is a demand of 0."""
     differ_in_crew = all(len({mode.duration for mode in modes}) == 1 for modes in project.modes.values())
     if unheld := features(project, besides=_HELD + ("modes",) * differ_in_crew):
         raise InputError(f"a task table cannot hold {unheld}; use .json")
@@ -62,7 +62,7 @@ def rows_of(project: Project, unit: str = "") -> Cells:
         if task in project.modes:
             record["resources"] = " or ".join(_crew(project.resources, mode) for mode in project.modes[task])
         else:
-            record |= dict(enumerate(project.demands[task].tolist()))
+            record |= {column: amount or nothing for column, amount in enumerate(project.demands[task].tolist())}
         records += [*opening.get(task, ()), record]
 
     titles = ["id", "name", "parent", duration, "predecessors", *task_dates, "resources"]

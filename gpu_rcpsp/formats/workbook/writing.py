@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -51,7 +52,7 @@ def _project_sheets(project: Project) -> dict[str, Cells]:
         unit = next((unit for unit, minutes in MINUTES.items() if calendar.unit_minutes == minutes), "")
         if not unit or not min([calendar.start.date(), *calendar.holidays]).year > 1900:
             raise InputError("a workbook cannot hold this calendar's unit of time or its dates; use .json")
-    rows = rows_of(project, unit)
+    rows = rows_of(project, unit, nothing="")
     texts = (cell for row in rows for cell in row if isinstance(cell, str))
     if any(len(text) > _LONGEST_CELL or _UNWRITABLE.search(text) for text in texts):
         raise InputError(f"a workbook's cell cannot hold control characters, or more than {_LONGEST_CELL:,}; use .json")
@@ -69,25 +70,34 @@ def _book(sheets: Mapping[str, Cells]) -> bytes:
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    book, bold = openpyxl.Workbook(write_only=True), Font(bold=True)
-    for title, rows in sheets.items():
-        page = book.create_sheet(title)
-        page.freeze_panes = "A2"
-        for number, column in enumerate(zip(*rows[:200], strict=True), 1):
-            page.column_dimensions[get_column_letter(number)].width = min(60, 3 + max(len(str(v)) for v in column))
-        for row in rows:
-            cells = []
-            for value in row:
-                text = _UNWRITABLE.sub("\ufffd", value) if isinstance(value, str) else None
-                cell: Any = WriteOnlyCell(page, value if text is None else text or None)  # type: ignore[arg-type]
-                if text:
-                    cell.data_type = "s"  # and never a formula
-                elif isinstance(value, datetime):
-                    cell.number_format = "yyyy-mm-dd hh:mm"
-                if row is rows[0]:
-                    cell.font = bold
-                cells.append(cell)
-            page.append(cells)
-    buffer = io.BytesIO()
-    book.save(buffer)
+    def cell_of(value: Any, is_heading: bool = False) -> Any:
+        if not isinstance(value, str | datetime):
+            return value
+        cell: Any = WriteOnlyCell(page, _UNWRITABLE.sub("\ufffd", value) if isinstance(value, str) else value)
+        if isinstance(value, str):
+            cell.data_type = "s"  # and never a formula
+        else:
+            cell.number_format = "yyyy-mm-dd hh:mm"
+        if is_heading:
+            cell.font = bold
+        return cell
+
+    book, bold, buffer = openpyxl.Workbook(write_only=True), Font(bold=True), io.BytesIO()
+    try:
+        for title, rows in sheets.items():
+            page = book.create_sheet(title)
+            page.freeze_panes = "A2"
+            for number, column in enumerate(zip(*rows[:200], strict=True), 1):
+                page.column_dimensions[get_column_letter(number)].width = min(60, 3 + max(len(str(v)) for v in column))
+            page.append([cell_of(value, is_heading=True) for value in rows[0]])
+            for row in rows[1:]:
+                page.append([None if value == "" else cell_of(value) for value in row])
+        book.save(buffer)
+    except BaseException as error:
+        for page in book.worksheets:  # or else each complains when it is collected
+            with suppress(Exception):
+                page.close()
+        if isinstance(error, OSError):
+            raise InputError(f"cannot make a workbook in the folder for temporary files: {error.strerror}") from None
+        raise
     return buffer.getvalue()
