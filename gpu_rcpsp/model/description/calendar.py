@@ -1,6 +1,7 @@
 """Between working time and dates. The engine never sees a date."""
 
 import re
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.errors import InputError, ReadingWarning
 from gpu_rcpsp.model.quantities import Exact, Integers, exact, plain, whole
 
 Hours = tuple[tuple[str, str], ...]
@@ -22,6 +23,7 @@ OFFICE_HOURS: Hours = (("08:00", "12:00"), ("13:00", "17:00"))
 OFFICE_WEEK = (OFFICE_HOURS,) * 5 + ((), ())
 _DAY = 24 * 60
 _MOST_MINUTES = 2**48
+_OFFSET = re.compile(r"(?i)\d:\d\d(?::\d\d)?(?:[.,]\d+)?\s*(?:[ap]m\s*)?(Z|[+-]\d\d(?::?\d\d)*)$")
 
 
 @dataclass(frozen=True, init=False)
@@ -138,7 +140,7 @@ def spelt_time(time: Exact, calendar: Calendar | None, finishes: bool = False) -
 
 
 def checked_date(value: object, what: str) -> date:
-    """A `datetime` if it has a time of day. A time zone is ignored."""
+    """A `datetime` if it has a time of day."""
     if isinstance(value, np.datetime64):
         value = str(value)
     if isinstance(value, str):
@@ -152,7 +154,18 @@ def checked_date(value: object, what: str) -> date:
         raise InputError(f"{what} is missing")
     if not isinstance(value, date):
         raise InputError(f"{what} is {value!r:.60}, which is not a date")
-    return value.replace(second=0, microsecond=0, tzinfo=None) if isinstance(value, datetime) else value
+    if not isinstance(value, datetime):
+        return value
+    if value.tzinfo is not None:
+        mention_offset(value.isoformat())
+    return value.replace(second=0, microsecond=0, tzinfo=None)
+
+
+def mention_offset(spelt: str) -> None:
+    """Warns if a time ends in an offset from UTC. A calendar has no time zone, and offsets differ in summer."""
+    if found := _OFFSET.search(spelt[:100]):
+        taken = "times are taken as they are written, in the project's local time"
+        warnings.warn(f"The UTC offset {found[1]} is not applied: {taken}", ReadingWarning, stacklevel=2)
 
 
 def _as_datetime(moment: date) -> datetime:

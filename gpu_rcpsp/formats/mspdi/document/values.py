@@ -12,6 +12,7 @@ from typing import NoReturn
 
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.mspdi.document.markup import Record
+from gpu_rcpsp.model.description.calendar import mention_offset
 from gpu_rcpsp.model.quantities import Exact
 
 DAY = 24 * 60
@@ -77,14 +78,16 @@ def integer(record: Record, name: str, default: int = 0, within: range | None = 
 
 
 def moment(record: Record, name: str) -> int | None:
-    """Seconds are rounded, and a time zone is ignored."""
+    """Seconds are rounded."""
     if (text := record.text(name)) in _NO_DATES:
         return None
     try:
-        date = datetime.fromisoformat(text).replace(tzinfo=None)
+        date = datetime.fromisoformat(text)
     except ValueError:
         _refuse(record, name, "a date such as 2027-03-01T08:00:00")
-    minutes = moment_of(date)
+    if date.tzinfo is not None:
+        mention_offset(date.isoformat())
+    minutes = moment_of(date.replace(tzinfo=None))
     return minutes + (date.second >= 30 and minutes % DAY < DAY - 1) if minutes > FIRST_MOMENT else None
 
 

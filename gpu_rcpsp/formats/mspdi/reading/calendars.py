@@ -9,6 +9,7 @@ from gpu_rcpsp.formats.mspdi.document.clock import OFFICE, OFFICE_DAY, Clock, Pe
 from gpu_rcpsp.formats.mspdi.document.markup import Record
 from gpu_rcpsp.formats.mspdi.reading import recurrence
 from gpu_rcpsp.model import limits
+from gpu_rcpsp.model.description.calendar import mention_offset
 
 _MOST_BASES = 20
 _MOST_ODD_DAYS = 3_000_000
@@ -105,4 +106,5 @@ def _minute(record: Record, name: str) -> int:
     match = re.match(r"(?:[\d-]{10}T)?(\d\d?):([0-5]\d)(:[3-5])?", text)
     if match is None or (minute := 60 * int(match[1]) + int(match[2]) + bool(match[3])) > values.DAY:
         raise InputError(f"{name} is {text[:40]!r}, but must be a time such as 08:00:00")
+    mention_offset(text)
     return minute
