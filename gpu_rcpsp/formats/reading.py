@@ -16,6 +16,7 @@ LEAVE_OUT = {
     "resource-calendars": "the calendars and availability of resources",
     "outside-links": "links from outside the file",
     "finish-date": "scheduling from the finish date",
+    "levelling": "the dates of an earlier levelling",
 }
 """What a reader of MS Project's files can be told to do without, and how a result then lists it."""
 

@@ -36,7 +36,9 @@ def test_all_else_in_the_file_is_kept():
     before, old, after = file.rpartition(file[file.index(b"<ms:Start>") : file.index(b"</ms:Task>")])
     new = old.replace(b"03-01", b"03-03").replace(b"03-02", b"03-04").replace(b">0<", b">4<")
     new += b"<ms:ConstraintDate>2027-03-03T08:00:00</ms:ConstraintDate>"
-    assert written_and_kept(one_by_one(parsed(file))) == before + new + after
+    written = written_and_kept(one_by_one(parsed(file)))
+    assert b"<ms:Value>ConstraintType 0 to 4; ConstraintDate none to 2027-03-03T08:00:00</ms:Value>" in written
+    assert re.sub(rb"<(ms:ExtendedAttributes?)>.*?</\1>", b"", written) == before + new + after
 
 
 def test_a_file_that_needs_no_levelling_comes_back_unchanged(data):
@@ -126,11 +128,12 @@ def test_a_project_from_elsewhere_is_written_whole():
         outline=[Summary("shell", "Shell", ["pour", "end"])],
     )
     file = written_and_kept(one_by_one(project, [1, 2, 1]))
-    again = parsed(file)
+    again = parsed(file, leave_out=["levelling"])
     assert (again.names, again.durations.tolist()) == (("Pour <&> \ufffd", "End", "roof"), [2, 0, 1])
     assert (again.links, again.outline) == ((Link(0, 2, "FF", 2),), (Summary("4", "Shell", (0, 1)),))
     assert (again.calendar.holidays, again.capacity_changes) == (project.calendar.holidays, project.capacity_changes)
-    assert (dict(again.deadlines), again.demands.tolist(), again.left_out) == ({1: 9}, [[1], [0], [1]], ())
+    assert (dict(again.deadlines), again.demands.tolist()) == ({1: 9}, [[1], [0], [1]])
+    assert again.left_out == ("the dates of an earlier levelling",)
     assert [(place.id, place.mode) for place in mspdi.placements(file, project)] == [
         ("pour", 1),
         ("end", 1),

@@ -46,7 +46,11 @@ class Editor:
         """Of an element that has none in it, or is added. The `content` is markup."""
         if name in record.fields:
             self.update(record, name, content)
-            return
+        else:
+            self.add(record, name, content)
+
+    def add(self, record: Record, name: str, content: object) -> None:
+        """After those of the same name, if it has any."""
         ranks = self._ranks.get(self._tag(record.begin)[1].rpartition(b":")[2], {})
         rank = ranks.get(name, len(ranks))
         begins = {other: field[1] for other, field in record.fields.items()}
@@ -76,6 +80,13 @@ class Editor:
     def remove(self, record: Record) -> None:
         begin = record.begin - len(self._space_before(record.begin))
         self._edits[begin, self._data.index(b">", record.end) + 1, 0, ""] = b""
+
+    def drop(self, record: Record, name: str) -> None:
+        """An element that has none in it."""
+        _, begin, end = record.fields[name]
+        tag = self._tag(begin)
+        last = tag.end() if tag[0].endswith(b"/>") else self._data.index(b">", end) + 1
+        self._edits[begin - len(self._space_before(begin)), last, 0, name] = b""
 
     def result(self) -> bytes:
         pieces: list[bytes] = []

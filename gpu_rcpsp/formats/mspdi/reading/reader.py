@@ -11,6 +11,7 @@ from gpu_rcpsp.errors import ReadingWarning
 from gpu_rcpsp.formats.mspdi.document import markup, values
 from gpu_rcpsp.formats.mspdi.reading.calendars import minutes_per_day
 from gpu_rcpsp.formats.mspdi.reading.capacities import Supply, supplies
+from gpu_rcpsp.formats.mspdi.reading.earlier_levelling import EarlierLevelling
 from gpu_rcpsp.formats.mspdi.reading.omissions import Omissions, refusal
 from gpu_rcpsp.formats.mspdi.reading.resources import read_resources
 from gpu_rcpsp.formats.mspdi.reading.timing import Timing
@@ -20,14 +21,22 @@ from gpu_rcpsp.formats.table.roles.columns import named
 from gpu_rcpsp.model import limits
 from gpu_rcpsp.model.description.parts import CapacityChange, Link, Summary
 from gpu_rcpsp.model.description.project import Project, with_source
+from gpu_rcpsp.model.labels import of_tasks
 
 
 def parse(data: bytes, reading: Reading) -> Project:
     """With all of `reading` applied. Ids are the UIDs, and times are in the file's working days."""
     data = markup.as_utf8(data, reading.encoding)
     workplan = Workplan(markup.parse(data), reading)
+    earlier = EarlierLevelling(workplan)
+    is_freed = bool(earlier.changes) and "levelling" in reading.leave_out
+    if is_freed:
+        workplan = Workplan(markup.parse(data := earlier.undone(data)), reading)
+        workplan.omissions.drops("levelling")
+    _mention_earlier_levelling(earlier, workplan.omissions, is_freed)
     timing, supply = _timed(workplan, reading)
-    _compare_with_file(timing, reading)
+    if not is_freed:
+        _compare_with_file(timing, reading)
     day = minutes_per_day(workplan.root)
 
     @cache
@@ -89,6 +98,21 @@ def _mention_levelling(workplan: Workplan, staffed: set[int]) -> None:
     if manual := sum(task.is_dated for task in waiting):
         message = f"Manual tasks stay at their dates, and {manual:,} of them use resources"
         warnings.warn(f"{message}; --leave-out manual-dates lets them move", ReadingWarning, stacklevel=2)
+
+
+def _mention_earlier_levelling(earlier: EarlierLevelling, omissions: Omissions, is_freed: bool) -> None:
+    held, is_sure = earlier.held(), earlier.marks.are_kept
+    if not held or (is_freed and is_sure):
+        return
+    origin = "set" if is_sure else "may have set"
+    dates = of_tasks(f'"start no earlier than" dates that an earlier levelling {origin}', held)
+    if is_freed:
+        message = f"The {dates} are freed. The file does not say which were your own, so check those tasks"
+    else:
+        message = f"The {dates} are kept; --leave-out levelling frees them"
+        for task in held:
+            omissions.tighten(f"starts before the dates that an earlier levelling {origin}", task)
+    warnings.warn(message, ReadingWarning, stacklevel=2)
 
 
 def _compare_with_file(timing: Timing, reading: Reading) -> None:

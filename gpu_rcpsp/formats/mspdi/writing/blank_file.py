@@ -9,6 +9,7 @@ import numpy as np
 from gpu_rcpsp.formats.mspdi.document import elements, values
 from gpu_rcpsp.formats.mspdi.document.clock import Clock, length
 from gpu_rcpsp.formats.mspdi.document.elements import element, escaped
+from gpu_rcpsp.formats.mspdi.document.marks import OWN_ID_ALIAS
 from gpu_rcpsp.formats.mspdi.document.markup import NAMESPACE
 from gpu_rcpsp.formats.mspdi.document.values import spelt_date, spelt_duration
 from gpu_rcpsp.formats.mspdi.reading.links import TYPES
@@ -23,7 +24,7 @@ from gpu_rcpsp.model.quantities import Exact, Integers
 
 CustomField = tuple[str, str, str]
 """Its number, name and alias."""
-OWN_ID, OWN_MODE = ("188743731", "Text1", "Task id"), ("188743734", "Text2", "Task mode")
+OWN_ID, OWN_MODE = ("188743731", "Text1", OWN_ID_ALIAS), ("188743734", "Text2", "Task mode")
 OWN_START = ("188743737", "Text3", "Task start before rounding")
 _MATERIAL, _HOURS, _DAYS = 0, 5, 7
 _ENDS_OF_TIME = [values.moment_of(datetime(year, 1, 1)) for year in (2050, 2150)]

@@ -1,6 +1,7 @@
 """Moves a file's tasks to a schedule's dates, so that they stay there when MS Project recalculates.
 
 A task that its links no longer place gets "start no earlier than". The others go on following their links.
+What is changed of a constraint is marked, so that a later run can undo it.
 """
 
 from collections.abc import Sequence
@@ -10,8 +11,10 @@ from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.mspdi.document import values
 from gpu_rcpsp.formats.mspdi.document.clock import Clock
 from gpu_rcpsp.formats.mspdi.document.editor import Editor
+from gpu_rcpsp.formats.mspdi.document.marks import Change
 from gpu_rcpsp.formats.mspdi.document.markup import Record
 from gpu_rcpsp.formats.mspdi.document.values import spelt_date
+from gpu_rcpsp.formats.mspdi.reading.earlier_levelling import EarlierLevelling
 from gpu_rcpsp.formats.mspdi.reading.rows import Row
 from gpu_rcpsp.formats.mspdi.reading.tasks import CONTOURED, Constraint, Task, constraint_of, is_manual
 from gpu_rcpsp.formats.mspdi.reading.workplan import Span, Workplan
@@ -23,11 +26,20 @@ _REMAINING_WORK = "1"
 def level(workplan: Workplan, starts: Sequence[int], editor: Editor) -> int:
     """`starts` are by task, as `plan.clock.worked` counts. Returns the project's finish."""
     spans, moved = workplan.placed(starts)
-    held = set(moved)
+    held, earlier = set(moved), EarlierLevelling(workplan)
+    # A guess about another program's file is not put on record.
+    known = earlier.changes if earlier.marks.are_kept or earlier.marks.is_own_file else {}
     for number, (task, span) in enumerate(zip(workplan.tasks, spans, strict=True)):
         if not task.has_started:
             _move(task.row, span, task.clock, workplan, editor)
-            _constrain(task, span.start if number in held else None, editor)
+            editor.update(record := task.row.record, "LevelingDelay", 0)
+            changes = dict(known.get(number, {}))
+            for name, text in _constraint(task, span.start if number in held else None).items():
+                editor.set(record, name, text)
+                changes[name] = Change(changes[name].before if name in changes else record.text(name), text)
+            earlier.marks.write(record, changes, editor)
+            if constraint_of(record)[0] == Constraint.START_NO_EARLIER_THAN:
+                earlier.marks.define(editor)  # which shows that an unmarked one is the user's
     for row in workplan.rows.values():
         if row.tasks and row.is_summary and not is_manual(row, workplan.omissions):
             _roll_up(row, [spans[task] for task in row.tasks], workplan, editor)
@@ -39,22 +51,22 @@ def level(workplan: Workplan, starts: Sequence[int], editor: Editor) -> int:
     return finish
 
 
-def _constrain(task: Task, held_at: int | None, editor: Editor) -> None:
-    """A task has one constraint, so a latest date becomes its deadline. A pin that was missed stays, as a fault."""
+def _constraint(task: Task, held_at: int | None) -> dict[str, str]:
+    """The elements to set.
+
+    A task has one constraint, so a latest date becomes its deadline. A pin that was missed stays, as a fault.
+    """
     record = task.row.record
-    editor.update(record, "LevelingDelay", 0)
-    if task.pin is not None:
-        return
     kind, date = constraint_of(record)
+    if task.pin is not None:
+        return {}
     if held_at is None:
-        if kind == Constraint.AS_LATE_AS_POSSIBLE:
-            editor.set(record, "ConstraintType", int(Constraint.AS_SOON_AS_POSSIBLE))
-        return
-    editor.set(record, "ConstraintType", int(Constraint.START_NO_EARLIER_THAN))
-    editor.set(record, "ConstraintDate", spelt_date(held_at))
+        return {"ConstraintType": "0"} if kind == Constraint.AS_LATE_AS_POSSIBLE else {}
+    fields = {"ConstraintType": str(int(Constraint.START_NO_EARLIER_THAN)), "ConstraintDate": spelt_date(held_at)}
     if date is not None and "LATER" in kind.name:
         due = task.finish_for(date) if kind == Constraint.START_NO_LATER_THAN else date
-        editor.set(record, "Deadline", spelt_date(min(due, values.moment(record, "Deadline") or due)))
+        fields["Deadline"] = spelt_date(min(due, values.moment(record, "Deadline") or due))
+    return fields
 
 
 def _roll_up(row: Row, spans: Sequence[Span], workplan: Workplan, editor: Editor) -> None:
