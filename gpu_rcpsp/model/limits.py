@@ -12,8 +12,9 @@ DEMANDS = 20_000_000
 """Tasks times resources."""
 MODES = 255
 """Per task. A choice of modes holds 8-bit numbers."""
-CHANGES = 5_000
-"""With two for each task, the moments of a resource profile then have 17-bit numbers."""
+CHANGES = 200_000
+MOMENTS = 131_000
+"""The different times at which capacities change, and two for each task. A resource profile has 17 bits for them."""
 ARCS = 5_000_000
 HORIZON = 10**13
 """The summed durations and lags and the last date, in their last decimal place. Times tasks, it fits 63 bits."""

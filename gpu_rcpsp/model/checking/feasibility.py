@@ -143,8 +143,9 @@ def _capacities(schedule: ExactSchedule) -> Iterator[str]:
     demands = schedule.demands
     for resource in np.flatnonzero(form.renewable).tolist():
         demand, capacity = demands[:, resource], np.full(len(moments), project.capacities[resource])
-        for change in np.flatnonzero(form.changes[:, 0] == resource):
-            capacity[slice(*of_changes[change])] = form.changes[change, 3]
+        own = form.changes_of(resource)
+        for (begin, end), amount in zip(of_changes[own].tolist(), form.changes[own, 3].tolist(), strict=True):
+            capacity[begin:end] = amount
         step = np.zeros(len(moments), np.int64)
         np.add.at(step, of_tasks, np.concatenate([demand, -demand]))
         use = np.cumsum(step)

@@ -184,14 +184,24 @@ def task_dates(
 def capacity_changes(
     given: Any, resources: Labels, budgets: Sequence[int], calendar: Calendar | None
 ) -> tuple[CapacityChange, ...]:
-    changes = []
-    for change in _parts(given, CapacityChange, "capacity_changes"):
+    changes, parts = [], _parts(given, CapacityChange, "capacity_changes")
+    limits.check("capacity changes", len(parts), limits.CHANGES)
+    known: dict[date | str, Exact] = {}
+
+    def moment(value: Any, what: str) -> Exact:
+        """Many changes share a few dates."""
+        if not isinstance(value, date | str) or getattr(value, "tzinfo", None):
+            return _moment(value, what, calendar)
+        if value not in known:
+            known[value] = _moment(value, what, calendar)
+        return known[value]
+
+    for change in parts:
         resource = resources.number(change.resource, "a capacity change's resource")
         what = f"a capacity change of {resources.labels[resource]}"
         if resource in budgets:
             raise InputError(f"{resources.labels[resource]} is not renewable, so its capacity cannot change")
-        start = _moment(change.start, f"the start of {what}", calendar)
-        end = _moment(change.end, f"the end of {what}", calendar)
+        start, end = moment(change.start, f"the start of {what}"), moment(change.end, f"the end of {what}")
         is_dated = isinstance(change.start, date | str) and str(change.start) < str(change.end)
         if start > end or (start == end and not is_dated):  # dates may span no working time
             raise InputError(f"{what} is from {change.start} to {change.end}, but must end after it starts")
@@ -199,8 +209,6 @@ def capacity_changes(
         if end > max(0, start):
             changes.append((resource, max(0, start), end, capacity))
     changes.sort()
-    limits.check("capacity changes", len(changes), limits.CHANGES)
-    limits.check("capacity changes times resources", len(changes) * len(resources.labels), limits.DEMANDS)
     for one, other in pairwise(changes):
         if one[0] == other[0] and one[2] > other[1]:
             spans = " and ".join(

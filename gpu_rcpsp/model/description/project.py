@@ -232,6 +232,11 @@ class Project:
 
         steps = np.array([(change.resource, 0, 0, change.capacity) for change in changes], np.int64).reshape(-1, 4)
         steps[:, 1:3] = scale.exact_ticks(edges).reshape(-1, 2)
+        times = len(np.unique(steps[:, 1:3]))
+        limits.check(
+            "the times at which capacities change, plus twice the tasks,", times + 2 * len(ids), limits.MOMENTS
+        )
+        limits.check("the times at which capacities change, times resources,", times * len(renewable), limits.DEMANDS)
         task_dates = (
             by_task({**self.releases, **self.pins}, 0),
             by_task(self.deadlines, UNSET),

@@ -1,5 +1,6 @@
 """Any project in numbers alone, with every time in ticks. A plain one is a `Problem` too."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -181,10 +182,16 @@ class TickForm:
     def capacity_steps(self) -> tuple[Integers, Integers]:
         """The times, from 0, at which any capacity may change, and (times, M) the capacities from then on."""
         times = np.unique(np.append(self.changes[:, 1:3], 0))
-        amounts = np.tile(self.capacities, (len(times), 1))
-        for resource, start, end, capacity in self.changes.tolist():
-            amounts[np.searchsorted(times, start) : np.searchsorted(times, end), resource] = capacity
-        return times, amounts
+        resource, start, end, capacity = self.changes.T
+        amounts, gain = np.zeros((len(times), len(self.capacities)), np.int64), capacity - self.capacities[resource]
+        amounts[0] = self.capacities
+        amounts[np.searchsorted(times, start), resource] += gain  # a resource's changes do not overlap
+        amounts[np.searchsorted(times, end), resource] -= gain
+        return times, np.cumsum(amounts, axis=0, out=amounts)
+
+    def changes_of(self, resource: int) -> slice:
+        """Its rows of `changes`."""
+        return slice(*(bisect_left(self.changes[:, 0], own) for own in (resource, resource + 1)))
 
     def stretches(self, mode: int, steps: tuple[Integers, Integers]) -> Iterator[tuple[int, int]]:
         """From when to when the `capacity_steps` suffice for a mode, if nothing else runs."""

@@ -153,7 +153,7 @@ class ExactModel:
             (intervals[task], self._by_mode(demands, task)) for task in np.flatnonzero(form.most(demands)).tolist()
         ]
         begin, steps = 0, []
-        for _, start, end, capacity in form.changes[form.changes[:, 0] == resource].tolist():
+        for _, start, end, capacity in form.changes[form.changes_of(resource)].tolist():
             steps += [(begin, start, int(form.capacities[resource])), (start, end, capacity)]
             begin = end
         for start, end, capacity in (*steps, (begin, self._end, int(form.capacities[resource]))):

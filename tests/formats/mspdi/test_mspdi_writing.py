@@ -150,7 +150,7 @@ def test_random_projects_keep_their_dates(seed):
         [draw.randrange(6) * grain for _ in range(count)],
         [[draw.randrange(3)] for _ in range(count)],
         [2],
-        ids=draw.sample(range(1, 50), count),
+        ids=map(str, draw.sample(range(1, 50), count)),
         links=[Link(*pair, draw.choice(LINK_TYPES), draw.randrange(-3, 4) * grain) for pair in pairs],
         releases={draw.randrange(count): 5 * grain},
         capacity_changes=[CapacityChange(0, 2 * grain, 7 * grain, draw.randrange(4))],

@@ -8,6 +8,7 @@ from hypothesis import given, strategies as st
 
 import gpu_rcpsp as gr
 from gpu_rcpsp import CapacityChange as Change, Link, Mode
+from gpu_rcpsp.model import limits
 from gpu_rcpsp.model.description.project import form_of
 from support.plans import random_plan, rank
 
@@ -95,3 +96,30 @@ def test_least_and_most_of_a_large_table_with_uneven_modes():
     form = form_of(gr.Project([None] * 3, [None] * 3, [], modes=modes))
     table = np.array([5, 3, 4, 7, 9, 8, 6])[:, None] + np.zeros(20_000, np.int64)
     assert (form.least(table)[:, -1].tolist(), form.most(table)[:, -1].tolist()) == ([3, 4, 6], [5, 4, 9])
+
+
+def test_a_years_leave_for_a_large_firm():
+    days = np.datetime64("2027-01-04") + np.arange(366)
+    leave = [
+        gr.CapacityChange(who, *map(str, days[day : day + 2]), 0)
+        for who in range(300)
+        for day in range(who % 9, 365, 9)
+    ]
+    project = gr.Project(
+        [3] * 300, np.eye(300, dtype=int), [1] * 300, capacity_changes=leave, calendar=gr.Calendar("2027-01-04")
+    )
+    assert len(project.capacity_changes) > 8_000
+    assert gr.solve(project, backend="cpu", max_schedules=3).makespan == 6
+
+
+def test_a_profile_holds_as_many_moments_as_the_limit_allows():
+    """Each task starts and finishes between two changes, late in the profile, and so adds two moments."""
+    tasks = 200
+    changes = [gr.CapacityChange(0, 20 * k + 10, 20 * k + 20, 0) for k in range(limits.MOMENTS // 2 - tasks)]
+    releases = [20 * (len(changes) - tasks + task) + 1 for task in range(tasks)]
+    links = [gr.Link(task, task + 1, "SS", -30) for task in range(tasks - 1)]
+    parts = {"releases": releases, "links": links, "capacity_changes": changes}
+    result = gr.solve(gr.Project([7] * tasks, [[1]] * tasks, [1], **parts), backend="cpu", max_schedules=20)
+    assert result.start_times.tolist() == releases
+    with pytest.raises(gr.InputError, match="plus twice the tasks, is 131,000, and this has 131,002"):
+        gr.Project([7] * (tasks + 1), [[1]] * (tasks + 1), [1], capacity_changes=changes)

@@ -18,6 +18,7 @@ from gpu_rcpsp.model.quantities import whole
 
 Stretch = tuple[int, int, int]
 """From which of the project's working minutes to which, and an amount."""
+_MOST_WEEKS = 5_000
 _PAUSES = "that a task could pause for its resources' time off"
 
 
@@ -113,7 +114,7 @@ def _time_off(clock: Clock, tasks: Sequence[int], timing: Timing, last_date: int
                 raise refusal("resource-calendars", f"its working week is not the project's, and {pause}")
         # At worst the tasks run one after another from the last date on, and each waits a week.
         last_day = timing.all_done(last_date) // values.DAY + 7 * len(timing.durations)
-        if (last_day - first_day) // 7 > limits.CHANGES:
+        if (last_day - first_day) // 7 > _MOST_WEEKS:
             raise refusal("resource-calendars", "its working week is not the project's, in a very long plan")
         days.update(range(first_day, last_day + 1))
     return ((timing.minute(begin), timing.minute(end), 0) for begin, end in main.gaps(clock, days))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -47,6 +48,7 @@ class BlankFile:
         numbers, choice = form_of(project), choice_of(project, modes)
         self._project, self._unit, self._demands = project, calendar.unit_minutes, numbers.demands[choice]
         self._clock, self._uids = Clock.of(calendar), uids_of(project)
+        self._edge = cache(self._edge_at)
         self._zero = self._clock.worked(values.moment_of(calendar.start))
         self.starts, self._finishes = (
             (self._zero + np.rint(numbers.scale.in_units(times) * float(self._unit)).astype(np.int64)).tolist()
@@ -173,9 +175,9 @@ class BlankFile:
         own = {"UID": number + 1, "ID": number + 1, "Name": escaped(project.resources[number])}
         if number in project.nonrenewable:
             return element("Resource", **own, Type=_MATERIAL, IsNull=0, Notes=f"The budget is {capacity}.")
-        steps, changes, tick = {values.FIRST_MOMENT: capacity}, form_of(project).changes, form_of(project).scale.tick
-        for _, start, end, amount in changes[changes[:, 0] == number].tolist():
-            steps |= {self._edge(start * tick): amount} | {self._edge(end * tick): capacity}
+        steps, form = {values.FIRST_MOMENT: capacity}, form_of(project)
+        for _, start, end, amount in form.changes[form.changes_of(number)].tolist():
+            steps |= {self._edge(start): amount} | {self._edge(end): capacity}
         steps = {moment: amount for moment, amount in steps.items() if moment < _ENDS_OF_TIME[-1]}
         steps[next(end for end in _ENDS_OF_TIME if end > max(steps))] = 0
         periods = [
@@ -190,9 +192,9 @@ class BlankFile:
         listed = "".join(periods) if len(periods) > 1 else None
         return element("Resource", **own, Type=WORK, IsNull=0, MaxUnits=capacity, AvailabilityPeriods=listed)
 
-    def _edge(self, time: Exact) -> int:
+    def _edge_at(self, ticks: int) -> int:
         """Midnight, if no work lies between that and the time."""
-        moment = self._date(time)
+        moment = self._date(ticks * form_of(self._project).scale.tick)
         midnight = moment - moment % values.DAY
         return midnight if self._clock.worked(midnight) == self._clock.worked(moment) else moment
 

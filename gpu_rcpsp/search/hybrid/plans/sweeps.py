@@ -27,7 +27,7 @@ _MOST_TASKS = 2**16 - 1
 def can_sweep(run: PlanRun) -> bool:
     """Stretches make no task later than its dates allow, but do nothing for one that is."""
     room = _MOST_TASKS - run.form.num_tasks - 1
-    return not any(run.best.figures[:MAKESPAN]) and 4 * len(run.form.changes) + 2 < room
+    return not any(run.best.figures[:MAKESPAN]) and 2 * len(np.unique(run.form.changes[:, 1:3])) + 2 < room
 
 
 def sweeps(run: PlanRun, schedules: float) -> Iterator[None]:
