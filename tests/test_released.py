@@ -49,6 +49,19 @@ def test_the_papers_searches_give_the_same_for_a_seed(case):
     assert (result.start_times.tolist(), result.schedules) == (case["start_times"], case["schedules"])
 
 
+@pytest.mark.parametrize("case", json.loads((LATER / "searches.json").read_bytes()), ids=lambda c: str(c["options"]))
+def test_the_papers_searches_keep_their_vectors_counts_and_history(case):
+    result = gr.solve(gr.generate(**case["project"]), backend="cpu", **case["options"])
+    assert case["result"] == {
+        "stopped_by": result.stopped_by,
+        "schedules": result.schedules,
+        "generations": result.generations,
+        "history": [[step.generation, step.schedules, step.makespan] for step in result.history],
+        "start_times": result.start_times.tolist(),
+        "rule_vector": None if result.rule_vector is None else result.rule_vector.tolist(),
+    }
+
+
 def test_projects_of_format_2_and_workbooks_open_whole(tmp_path):
     for name in ("project.json", "hall.json"):
         gr.write(gr.read(LATER / name), tmp_path / name)

@@ -46,7 +46,7 @@ def decode(tables: VectorTables, state: VectorState, job: Decoding, first: int, 
         starting = ~(midway | lanes.is_empty(candidates))
         _choose(general, packed, team, starting, state.candidates)
         _update_queue(team, releasing, _start(packed, team, starting))
-        if job.keep != NOTHING:
+        if job.keep != NOTHING and first > job.first_kept:
             _record(general, team, job, simd.bit_set(starting))
         simd.set_whole(team.decision, simd.where(starting, decision + 1, decision))
 

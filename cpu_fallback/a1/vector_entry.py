@@ -15,6 +15,7 @@ from gpu_rcpsp.kernels.routines.a1.decoder import (
     edits,
     first_at_same_time,
     record,
+    site_of,
 )
 from gpu_rcpsp.kernels.routines.a1.tables import Tables
 from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, TASK_MASK, Array, shared, wide
@@ -24,7 +25,7 @@ Record = Any
 
 @shared
 def enter(general: Tables, packed: Record, team: Record, origin: Record, job: Decoding, item: int, lane: int) -> None:
-    site = 0 if job.kind == VECTOR else job.neighbours[item] >> TASK_BITS
+    site = 0 if job.kind == VECTOR else site_of(job, item)
     if site != origin.site:
         origin.site = site
         _reset(packed, origin)

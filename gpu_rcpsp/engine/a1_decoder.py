@@ -3,21 +3,20 @@
 When its clock runs out, a method returns only the rows that it has finished.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from gpu_rcpsp.engine import tables
 from gpu_rcpsp.kernels.backend import Backend, Clock, Launcher, Routine, no_deadline
 from gpu_rcpsp.kernels.routines.a1 import decoder as a1, shortcuts, tables as a1_tables
-from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, Array
+from gpu_rcpsp.kernels.routines.dialect import Array
 from gpu_rcpsp.model.ticks.problem import Problem
 from gpu_rcpsp.rules.rule_set import RuleSet
 
 
-@dataclass(frozen=True)
-class Sites:
+class Sites(NamedTuple):
     """Genes about to be changed in vectors whose schedules are known."""
 
     genes: Array
@@ -26,24 +25,23 @@ class Sites:
     gene: Array
 
 
-@dataclass(frozen=True)
-class Neighbours:
-    """For each, a site and its new rule (kind NEW_RULE) or the gene it swaps with (kind SWAP)."""
+class Neighbours(NamedTuple):
+    """Cells of a table with a row per site, and a column per rule (kind NEW_RULE) or gene to swap with (kind SWAP)."""
 
     sites: Sites
     kind: int
-    site: Array
-    change: Array
+    cells: Array
+    columns: int
 
-    def vector(self, index: int) -> Array:
+    def vector(self, index: Array) -> Array:
         """The genes of one of them."""
-        site, change = int(self.site[index]), int(self.change[index])
-        row, gene = self.sites.genes[int(self.sites.row[site])], int(self.sites.gene[site])
+        site, change = self.cells[index] // self.columns, self.cells[index] % self.columns
+        row, gene = self.sites.genes[self.sites.row[site]], self.sites.gene[site]
         genes = row.copy()
         if self.kind == a1.SWAP:
             genes[gene], genes[change] = row[change], row[gene]
         else:
-            genes[gene] = change
+            genes[gene] = change + 1
         return genes
 
 
@@ -57,34 +55,44 @@ class A1Decoder:
         self.gene_type = np.uint8 if self.rule_count < 256 else np.uint16
         self._decode = self._load(a1.decode)
         self._unused = backend.xp.zeros((1, 1), dtype=np.int64)
+        self._whole_vectors = (a1.VECTOR, self._unused[0], 1, self._unused[0], self._unused[0], self._unused)
 
     @property
     def launch_seconds(self) -> float:
         return self._decode.shortest_seconds
 
+    @cached_property
+    def positions(self) -> Array:
+        """The numbers of the genes, in a type that also holds `length`."""
+        return self._backend.xp.arange(self.length, dtype=np.min_scalar_type(self.length))
+
+    @cached_property
+    def rules(self) -> Array:
+        return self._backend.xp.arange(1, self.rule_count + 1, dtype=np.uint16)
+
     def new_vectors(self, count: int) -> Array:
         return self._backend.matrix(count, self.length, self.gene_type)
 
-    def decode(self, genes: Array, keep: int = a1.NOTHING, clock: Clock = no_deadline) -> tuple[Array, Array]:
-        """Makespans, and what `keep` asks for."""
-        nothing = self._unused[0]
-        batch = (genes, a1.VECTOR, nothing, nothing, nothing, self._unused)
-        return self._run(batch, len(genes), keep, clock)
+    def decode(
+        self, genes: Array, keep: int = a1.NOTHING, clock: Clock = no_deadline, first_kept: int = 0
+    ) -> tuple[Array, Array]:
+        """Makespans, and what `keep` asks for of the rows from `first_kept` on."""
+        return self._run((genes, *self._whole_vectors), len(genes), keep, first_kept, clock)
 
     def decode_neighbours(self, batch: Neighbours, count: int, keep: int, clock: Clock) -> tuple[Array, Array]:
         """The same for the first `count` neighbours, each resumed from its site."""
-        sites, packed = batch.sites, batch.site << TASK_BITS | batch.change
-        return self._run((sites.genes, batch.kind, packed, sites.row, sites.gene, sites.logs), count, keep, clock)
+        genes, logs, row, gene = batch.sites
+        return self._run((genes, batch.kind, batch.cells, batch.columns, row, gene, logs), count, keep, 0, clock)
 
-    def probe(self, sites: Sites, first_rule: Array, rules: int, clock: Clock) -> Array:
-        """See `shortcuts.Probing.outcomes`."""
+    def probe(self, sites: Sites, rule: Array | None, clock: Clock) -> Array:
+        """See `shortcuts.Probing.outcomes`: of one `rule` per site, or else of every rule."""
         xp, count = self._backend.xp, len(sites.row)
         if self.tables.window > 1:
             # A gene makes several decisions, so only its own rule is known to change nothing.
-            tried = first_rule[:, None] + xp.arange(rules)
-            return (tried * (tried != sites.genes[sites.row, sites.gene][:, None])).astype(np.uint16)
-        outcomes = xp.empty((count, rules), dtype=np.uint16)
-        job = shortcuts.Probing(sites.logs, sites.row, sites.gene, first_rule, outcomes)
+            tried = self.rules if rule is None else rule.astype(np.uint16)[:, None]
+            return tried * (tried != sites.genes[sites.row, sites.gene][:, None])
+        outcomes = xp.empty((count, self.rule_count if rule is None else 1), dtype=np.uint16)
+        job = shortcuts.Probing(sites.logs, sites.row, sites.gene, sites.row if rule is None else rule, outcomes)
         return outcomes[: self._probe(job, count, clock)]
 
     def triage_swaps(self, genes: Array, outcomes: Array, sites: slice, clock: Clock) -> Array:
@@ -93,11 +101,14 @@ class A1Decoder:
         job = shortcuts.SwapTriage(genes, outcomes, sites.start, actions)
         return actions[: self._triage_swaps(job, len(actions), clock)]
 
-    def _run(self, batch: tuple[Array, ...], count: int, keep: int, clock: Clock) -> tuple[Array, Array]:
-        makespans = self._backend.xp.empty(count, dtype=np.int64)
-        records = self._unused if keep == a1.NOTHING else self._backend.matrix(count, self._tasks, np.int64)
-        done = self._decode(a1.Decoding._make((*batch, keep, makespans, records)), count, clock)
-        return makespans[:done], records[:done]
+    def _run(
+        self, batch: tuple[Array, ...], count: int, keep: int, first_kept: int, clock: Clock
+    ) -> tuple[Array, Array]:
+        makespans, records = self._backend.xp.empty(count, dtype=np.int64), self._unused
+        if keep != a1.NOTHING and first_kept < count:
+            records = self._backend.matrix(count - first_kept, self._tasks, np.int64)
+        done = self._decode(a1.Decoding._make((*batch, keep, first_kept, makespans, records)), count, clock)
+        return makespans[:done], records[: max(0, done - first_kept)]
 
     @cached_property
     def _probe(self) -> Launcher:

@@ -21,6 +21,7 @@ class Randomness:
         self._key = np.uint64(int.from_bytes(hashlib.blake2b(f"{seed} {purpose}".encode()).digest()[:8]))
         self._drawn = 0
         self._made, self._made_from = None, 0
+        self._moduli: dict[int, Array] = {}
 
     def words(self, count: int) -> Array:
         """The next `count` numbers, uniform in [0, 2^63)."""
@@ -41,8 +42,18 @@ class Randomness:
         quarters = self.words(-(-count // 4)).view(np.uint16)[:count]
         return (quarters & 2**15 - 1).astype(np.int32) * bound >> 15
 
-    def distinct_pairs(self, bound: int, count: int) -> tuple[Array, Array]:
-        return distinct_pairs(self.words(count), self.words(count), bound)
+    def distinct_pairs(self, bound: int, count: int) -> Array:
+        return self.pairs_from(self.words(2 * count), bound)
+
+    def pairs_from(self, words: Array, bound: int) -> Array:
+        """(2, any) Two different integers in [0, bound), from the two halves of `words`; both 0 if the bound is 1."""
+        if bound not in self._moduli:
+            self._moduli[bound] = self._xp.asarray(np.array([[bound], [max(1, bound - 1)]]))
+        pairs = words.reshape(2, -1) % self._moduli[bound]
+        if bound > 1:
+            other = pairs[1]
+            other += other >= pairs[0]
+        return pairs
 
     def _hash(self, count: int) -> Any:
         mixed = self._xp.arange(self._drawn, self._drawn + count, dtype=np.uint64)
@@ -55,9 +66,3 @@ class Randomness:
         mixed ^= mixed >> _SHIFTS[2]
         mixed >>= _SHIFTS[3]
         return mixed.view(np.int64)
-
-
-def distinct_pairs(words: Array, other_words: Array, bound: int) -> tuple[Array, Array]:
-    """Two different integers in [0, bound) from two random numbers; both 0 if the bound is 1."""
-    first, other = words % bound, other_words % max(1, bound - 1)
-    return first, other + (other >= first) if bound > 1 else other

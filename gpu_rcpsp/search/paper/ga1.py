@@ -1,14 +1,11 @@
-"""The paper's genetic algorithm over rule vectors, on any number of islands that never meet.
-
-A generation's individuals lie in one *pool*: the population, then the crossed children, then the mutants. The
-steps hand each other row numbers, with a row of them per island, so no gene is copied before it changes.
-"""
+"""The paper's genetic algorithm over rule vectors, on any number of islands that never meet."""
 
 import numpy as np
 
-from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
-from gpu_rcpsp.model.randomness import distinct_pairs
+from gpu_rcpsp.kernels.routines.dialect import Array
 from gpu_rcpsp.search.paper import mutations
+from gpu_rcpsp.search.paper.books import Books
+from gpu_rcpsp.search.paper.pool import Pool
 from gpu_rcpsp.search.paper.roulette import Ratios, Roulette
 from gpu_rcpsp.search.runs.individuals import Individuals
 from gpu_rcpsp.search.runs.run import Run
@@ -21,90 +18,67 @@ Shares = tuple[float, float, float]
 def search(run: Run) -> None:
     size = run.settings.population or POPULATION
     run.settle_islands(size)
-    population = start_population(run, size)
-    for _ in run.generations():
-        evolve(run, population, run.settings.mutation_shares)
+    population, pool = start_population(run, size), Pool(run, size)
+    with run.looking_later():
+        for _ in run.generations():
+            evolve(run, population, pool, run.settings.mutation_shares)
 
 
-def evolve(run: Run, population: Individuals, shares: Shares) -> None:
-    """One generation, in place."""
-    parents, brood = len(population), 2 * max(1, len(population) // run.islands // 2)
-    first_mutant = parents + run.islands * brood
-    pool = run.new_individuals(first_mutant + run.islands * brood + 1)
-    pool.genes[:parents], pool.makespans[:parents], pool.makespans[-1] = population.genes, population.makespans, NEVER
-
+def evolve(run: Run, population: Individuals, pool: Pool, shares: Shares) -> None:
+    """One generation, in place. `children` are rows of the pool, island by island."""
+    pool.begin(population)
     roulette = Roulette(run.backend, population.makespans.reshape(run.islands, -1))
-    children = select(run, roulette, brood)
-    cross(run, pool, children, parents, probability=roulette.alpha.scaled(2, -1, 2))
-    mutants, counts = mutate(run, pool, children, first_mutant, roulette.alpha.scaled(1, 19, 20), shares)
-    regenerate(run, pool, children, mutants, counts, population)
+    children = select(run, roulette, pool.brood)
+    cross(run, pool, children, probability=roulette.alpha.scaled(2, -1, 2))  # 1 − α/2
+    mutated = mutate(run, pool, children, roulette.alpha.scaled(1, 19, 20), shares)  # 0.05 + 0.95·α
+    regenerate(run, pool, pool.union(children, mutated), population)
 
 
 def select(run: Run, roulette: Roulette, brood: int) -> Array:
-    return roulette.winners(roulette.spin(run.random, brood)).reshape(-1, brood)
+    return roulette.winners(roulette.spin(run.random, brood))
 
 
-def cross(run: Run, pool: Individuals, children: Array, first_row: int, probability: Ratios) -> None:
+def cross(run: Run, pool: Pool, children: Array, probability: Ratios) -> None:
     """Exchange the genes between two random points. A pair that is not crossed keeps its rows and makespans."""
-    xp, length, (islands, brood) = run.xp, run.a1_decoder.length, children.shape
-    highest = (probability.numerators * 2**63 // probability.denominators - 1).astype(np.int64)
-    chances = run.random.words(children.size // 2).reshape(islands, -1) <= run.backend.upload(highest[:, None])
-    # All were drawn independently, so it makes no difference who is paired, or which pairs are the crossed ones.
-    crossed = 2 * chances.sum(axis=1)[:, None]
-    places = xp.flatnonzero(xp.arange(brood) < crossed)
-    if not len(places):
+    highest = probability.numerators * 2**63 // probability.denominators - 1
+    if run.islands > 1:
+        highest = run.backend.upload(highest.astype(np.int64))
+    places, count, couples = pool.couples(run.random.words(len(children) // 2).reshape(run.islands, -1) <= highest)
+    if not count:
         return
-    mother, father = _couples(run, places, crossed, brood)
-    parents, words = children.take(places), run.random.words(len(places))
-    narrow, made = np.min_scalar_type(length), pool[first_row : first_row + len(places)]
-    one, other = (cut.astype(narrow)[:, None] for cut in distinct_pairs(words[mother], words[father], length + 1))
-    positions, mother_row, father_row = xp.arange(length, dtype=narrow), parents[mother], parents[father]
-    for piece in run.pieces(len(mother), 2 * length):
-        mothers, fathers = pool.genes.take(mother_row[piece], axis=0), pool.genes.take(father_row[piece], axis=0)
-        difference = (mothers ^ fathers) * ((positions < one[piece]) ^ (positions < other[piece]))
-        made.genes[mother[piece]], made.genes[father[piece]] = mothers ^ difference, fathers ^ difference
-    made.makespans[...] = run.decode(made.genes)[0]
-    children.reshape(-1)[places] = xp.arange(first_row, first_row + len(places))
+    parents, words, rows = children[places], run.random.words(count), pool.add(count)
+    positions, made = run.a1_decoder.positions, pool.genes[rows]
+    for couple in couples:
+        cuts = run.random.pairs_from(words[couple], len(positions) + 1).astype(positions.dtype)
+        before, genes = positions < cuts[:, :, None], pool.genes.take(parents[couple], axis=0)
+        pairs = genes.reshape(before.shape)
+        pairs ^= (pairs[0] ^ pairs[1]) * (before[0] ^ before[1])
+        made[couple] = genes
+    children[places] = run.numbers(rows.start, rows.stop)
 
 
-def mutate(
-    run: Run, pool: Individuals, children: Array, first_row: int, probability: Ratios, shares: Shares
-) -> tuple[Array, Array]:
-    """Returns the mutants' rows, filled up with the pool's last, and on the host how many each island has."""
-    xp, chance = run.xp, (probability.numerators / probability.denominators).astype(np.float64)
-    widths = (chance * (np.array(shares) / sum(shares))[:, None] * 2**62).astype(np.int64)
-    draws = run.random.words(children.size).reshape(children.shape) >> 1
-    within = draws < run.backend.upload(np.cumsum(widths, axis=0)[:, :, None])  # by mutation, or an earlier one
-    counts = run.backend.download(within.sum(axis=2))
-    ends = counts.sum(axis=1).tolist()
-    places = xp.argsort(-within.sum(axis=0, dtype=np.int8).reshape(-1), kind="stable")[: ends[-1]]
-
-    made = pool[first_row : first_row + len(places)]
-    run.gather(pool, children.take(places), made)
-    for mutation, first, end in zip((mutations.soft, mutations.medium, mutations.hard), [0, *ends], ends, strict=False):
-        if first < end:
-            mutation(run, made[first:end])
-    rows = xp.full(children.size, len(pool) - 1)
-    rows[places] = xp.arange(first_row, first_row + len(places))
-    return xp.sort(rows.reshape(children.shape), axis=1)[:, : counts[-1].max()], counts[-1]
+def mutate(run: Run, pool: Pool, children: Array, probability: Ratios, shares: Shares) -> list[Array]:
+    """Returns, for each mutation that took place, to whom: as indices into `children`."""
+    books = Books(run.backend, run.random.words(len(children)).reshape(run.islands, -1))
+    draws, chance = books.numbers >> 1, probability.numerators / probability.denominators
+    mutated, limit, earlier = [], 0, False
+    for mutation, share in zip((mutations.soft, mutations.medium, mutations.hard), shares, strict=True):
+        limit = limit + books.operand(chance * (share / sum(shares)) * 2**62, int)
+        within = draws < limit
+        chosen, earlier = (within ^ earlier).ravel().nonzero()[0], within
+        if len(chosen):
+            mutated.append(run.backend.upload(chosen))
+            mutation(run, pool, children.take(mutated[-1]))
+    return mutated
 
 
-def regenerate(
-    run: Run, pool: Individuals, children: Array, mutants: Array, counts: Array, population: Individuals
-) -> None:
-    xp, size = run.xp, len(population) // run.islands
-    union = xp.concatenate([xp.arange(len(population)).reshape(-1, size), children, mutants], axis=1)
-    roulette = Roulette(run.backend, pool.makespans.take(union), size + children.shape[1] + counts)
-    # The order within an island means nothing, and sorted spins read the wheels in order.
-    spins = xp.sort(roulette.spin(run.random, size).reshape(-1))
-    run.gather(pool, union.take(roulette.winners(spins)), population)
-
-
-def _couples(run: Run, places: Array, crossed: Array, brood: int) -> tuple[Array, Array]:
-    """Indices into `places`, in pairs of one island: a piece's first half with its second."""
-    step = 2 * run.piece_size(2 * run.a1_decoder.length)
-    island, place = run.xp.divmod(places, brood)
-    within = place % step
-    half = run.xp.minimum(step, crossed.take(island) - place + within) >> 1
-    mother = run.xp.flatnonzero(within < half)
-    return mother, mother + half[mother]
+def regenerate(run: Run, pool: Pool, union: Array, population: Individuals) -> None:
+    pool.decode()
+    roulette = Roulette(run.backend, pool.makespans.take(union), ragged=run.islands > 1)
+    run.look(roulette.shortest)
+    spins = roulette.spin(run.random, pool.size)
+    spins.sort()  # the order within an island means nothing, and sorted spins read the wheels in order
+    survivors = union.take(roulette.winners(spins))
+    population.makespans[...] = pool.makespans.take(survivors)
+    for piece in run.pieces(len(survivors), run.a1_decoder.length):
+        population.genes[piece] = pool.genes.take(survivors[piece], axis=0)

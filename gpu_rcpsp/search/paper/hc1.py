@@ -32,14 +32,14 @@ def search(run: Run) -> None:
 def climb(run: Run, climbers: Individuals, logs: Array) -> int:
     """Each tries another rule at one gene, and keeps it if it is no worse. Returns how many were decoded."""
     xp, rules = run.xp, run.a1_decoder.rule_count
-    rows = xp.arange(len(climbers))
+    rows = run.numbers(0, len(climbers))
     sites = Sites(climbers.genes, logs, rows, run.random.below(run.a1_decoder.length, len(rows)))
     old_rule = climbers.genes[rows, sites.gene]
     new_rule = (old_rule + run.random.below(rules - 1, len(rows))) % rules + 1
 
-    changed = xp.flatnonzero(run.probe(sites, new_rule, 1))
+    changed = xp.flatnonzero(run.probe(sites, new_rule))
     if len(changed):
-        neighbours = Neighbours(sites, a1.NEW_RULE, changed, new_rule[changed])
+        neighbours = Neighbours(sites, a1.NEW_RULE, changed * rules + new_rule[changed] - 1, rules)
         makespans, new_logs = run.decode_neighbours(neighbours, a1.LOG)
         no_worse = makespans <= climbers.makespans[changed]
         new_rule[changed] = xp.where(no_worse, new_rule[changed], old_rule[changed])

@@ -1,8 +1,9 @@
 """A search of a plain project in progress: the decoders, metered against its limits, and the best schedule so far."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -23,6 +24,9 @@ from gpu_rcpsp.search.runs.meter import Stop
 from gpu_rcpsp.search.runs.metered import Callback, MeteredRun
 from gpu_rcpsp.search.settings import Settings
 
+UNSEEN_CELLS = 2**20
+"""The most schedules times tasks that wait for `Run.look`. Next to decoding more, a look costs nothing."""
+
 
 @dataclass(frozen=True)
 class Best:
@@ -38,12 +42,18 @@ class Best:
     history: tuple[Progress, ...] = ()
 
 
+def _vector_at(genes: Array, first: int, row: Array) -> Best:
+    return Best(genes=genes[first + row].copy())
+
+
 class Run(MeteredRun):
     def __init__(self, problem: Problem, settings: Settings, backend: Backend, callback: Callback | None) -> None:
         super().__init__(problem.num_tasks, settings, backend, callback)
         self.problem, self.lower_bound = problem, lower_bound(problem)
         self.best = Best()
         self.warm_start: Integers | None = None
+        self._unseen: list[tuple[Array, Callable[[Array], Best], int]] | None = None
+        """Inside `looking_later`: for each batch its makespans, how to get a schedule, and the count after it."""
 
     @property
     def history(self) -> tuple[Progress, ...]:
@@ -91,24 +101,68 @@ class Run(MeteredRun):
     def new_individuals(self, count: int) -> Individuals:
         return Individuals(self.a1_decoder.new_vectors(count), self.xp.empty(count, dtype=np.int64))
 
-    def gather(self, source: Individuals, rows: Array, target: Individuals) -> None:
-        for piece in self.pieces(len(rows), self.a1_decoder.length):
-            target.genes[piece] = source.genes.take(rows[piece], axis=0)
-        target.makespans[...] = source.makespans.take(rows)
+    def numbers(self, first: int, end: int) -> Array:
+        """As `arange` gives them, but small ones without an array operation. They must not be written to."""
+        return self._numbers[first:end] if end <= len(self._numbers) else self.xp.arange(first, end)
+
+    @cached_property
+    def _numbers(self) -> Array:
+        return self.xp.arange(2**15)
 
     def decode(self, genes: Array, keep: int = a1.NOTHING) -> tuple[Array, Array]:
         makespans, records = self.a1_decoder.decode(genes[: self._affordable(len(genes))], keep, self.seconds_left)
-        self._account(makespans, lambda row: Best(genes=genes[row].copy()))
+        self._account(makespans, partial(_vector_at, genes, 0))
         return self._whole(makespans, len(genes)), records
 
+    def decode_batches(self, genes: Array, ends: list[int], logged: int) -> tuple[Array, Array]:
+        """In one go, but counted as batches that end at these rows. Of the last `logged` rows it returns the logs."""
+        paid, first = genes[: self._affordable(len(genes))], 0
+        makespans, logs = self.a1_decoder.decode(paid, a1.LOG, self.seconds_left, len(genes) - logged)
+        for end in ends:
+            self._account(makespans[first:end], partial(_vector_at, genes, first))
+            first = end
+        return self._whole(makespans, len(genes)), logs
+
     def decode_neighbours(self, batch: Neighbours, keep: int = a1.NOTHING) -> tuple[Array, Array]:
-        count = self._affordable(len(batch.site))
+        count = self._affordable(len(batch.cells))
         makespans, records = self.a1_decoder.decode_neighbours(batch, count, keep, self.seconds_left)
         self._account(makespans, lambda row: Best(genes=batch.vector(row)))
-        return self._whole(makespans, len(batch.site)), records
+        return self._whole(makespans, len(batch.cells)), records
 
-    def probe(self, sites: Sites, first_rule: Array, rules: int) -> Array:
-        return self._whole(self.a1_decoder.probe(sites, first_rule, rules, self.seconds_left), len(sites.row))
+    def probe(self, sites: Sites, rule: Array | None = None) -> Array:
+        return self._whole(self.a1_decoder.probe(sites, rule, self.seconds_left), len(sites.row))
+
+    @contextmanager
+    def looking_later(self) -> Iterator[None]:
+        """Inside, small batches are searched for a new best only at the next `look`, so a GPU is not waited for.
+
+        Until then their vectors and makespans must stay as they are. The history, and the count of schedules at a
+        lower bound, are the same as if each batch had been looked at at once.
+        """
+        self._unseen = []
+        try:
+            yield
+        except Stop as stop:
+            if stop.reason != "optimal":  # which comes from a look
+                self.look()
+            raise
+        except KeyboardInterrupt:
+            with suppress(Stop):
+                self.look()
+            raise
+        finally:
+            self._unseen = None
+
+    def look(self, shortest: int = 0) -> None:
+        """At the batches since the last look, of which no schedule is shorter than `shortest`."""
+        if not self._unseen:
+            return
+        if shortest < self.best.makespan:
+            minima = self.backend.download(self.xp.stack([batch[0].min() for batch in self._unseen])).tolist()
+            for least, (makespans, best_at, schedules) in zip(minima, self._unseen, strict=True):
+                self.meter.schedules = schedules
+                self._consider(least, makespans, best_at)
+        self._unseen = []
 
     def triage_swaps(self, genes: Array, outcomes: Array, sites: slice) -> Array:
         return self._whole(
@@ -150,10 +204,21 @@ class Run(MeteredRun):
         self.meter.schedules += self.meter.held_back
         return read_only(download(self.serial_decoder.schedule(lists, FORWARD, serial.START_TIMES).start_times)[0])
 
-    def _account(self, makespans: Array, best_at: Callable[[int], Best]) -> None:
+    def _account(self, makespans: Array, best_at: Callable[[Array], Best]) -> None:
         self.meter.schedules += len(makespans)
-        if len(makespans) and (shortest := int(makespans.min())) < self.best.makespan:
-            self._improve(replace(best_at(int(makespans.argmin())), makespan=shortest))
+        if not len(makespans):
+            return
+        if self._unseen is None:
+            self._consider(int(makespans.min()), makespans, best_at)
+            return
+        self._unseen.append((makespans, best_at, self.meter.schedules))
+        waiting = self.meter.schedules - self._unseen[0][2] + len(self._unseen[0][0])
+        if waiting * self.problem.num_tasks > UNSEEN_CELLS:
+            self.look()
+
+    def _consider(self, least: int, makespans: Array, best_at: Callable[[Array], Best]) -> None:
+        if least < self.best.makespan:
+            self._improve(replace(best_at(makespans.argmin()), makespan=least))
 
     def _improve(self, best: Best) -> None:
         # One assignment, so that Ctrl-C finds either the old best or the new one.

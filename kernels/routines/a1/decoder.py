@@ -27,17 +27,25 @@ class Decoding(NamedTuple):
     """(vectors, genes) For VECTOR, item i is row i."""
     kind: int
     neighbours: Array
-    """(items,) `site << TASK_BITS | change`, the change being a rule for NEW_RULE and a gene for SWAP."""
+    """(items,) `site × changes + change`. A change is a rule less 1 for NEW_RULE, and a gene for SWAP."""
+    changes: int
     site_row: Array
     """(sites,) A *site* is a gene of a row, before which the neighbour's schedule is that of the row."""
     site_gene: Array
     logs: Array
     """(vectors, N) The rows' own logs."""
     keep: int
+    first_kept: int
+    """Nothing is recorded of the items before it."""
     makespans: Array
     """(items,) Output."""
     records: Array
-    """(items, N) Output."""
+    """(items from `first_kept` on, N) Output."""
+
+
+@shared
+def site_of(job: Decoding, item: int) -> int:
+    return wide(np.uint64(job.neighbours[item]) // np.uint64(job.changes))
 
 
 @shared
@@ -48,20 +56,20 @@ def edits(job: Decoding, item: int) -> tuple[int, int, int]:
     """
     if job.kind == VECTOR:
         return item, NO_EDIT, NO_EDIT
-    site, change = job.neighbours[item] >> TASK_BITS, job.neighbours[item] & TASK_MASK
-    row, gene = job.site_row[site], job.site_gene[site]
+    site = site_of(job, item)
+    row, gene, change = job.site_row[site], job.site_gene[site], job.neighbours[item] - site * job.changes
     if job.kind == SWAP:
         own_rule, other_rule = wide(job.genes[row, gene]), wide(job.genes[row, change])
         return row, small(gene << RULE_BITS | other_rule), small(change << RULE_BITS | own_rule)
-    return row, small(gene << RULE_BITS | change), NO_EDIT
+    return row, small(gene << RULE_BITS | change + 1), NO_EDIT
 
 
 @shared
 def record(tables: Tables, job: Decoding, item: int, decision: int, stamp: int) -> None:
-    if job.keep == LOG:
-        job.records[item, decision] = stamp
-    elif job.keep == START_TIMES:
-        job.records[item, tables.file_index[stamp & TASK_MASK]] = stamp >> TASK_BITS
+    if job.keep == LOG and item >= job.first_kept:
+        job.records[item - job.first_kept, decision] = stamp
+    elif job.keep == START_TIMES and item >= job.first_kept:
+        job.records[item - job.first_kept, tables.file_index[stamp & TASK_MASK]] = stamp >> TASK_BITS
 
 
 @shared

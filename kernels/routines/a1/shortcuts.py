@@ -22,8 +22,8 @@ class Probing(NamedTuple):
     logs: Array
     site_row: Array
     site_gene: Array
-    first_rule: Array
-    """(sites,) Column c of `outcomes` is about rule `first_rule + c`."""
+    rule: Array
+    """(sites,) The rule to try, if `outcomes` has one column. If not, it has one for every rule."""
     outcomes: Array
     """(sites, rules tried) Output: UNCHANGED, or else the lowest rule tried that starts the same task."""
 
@@ -63,8 +63,9 @@ def probe(tables: Tables, state: State, job: Probing, site: int) -> None:
 
     for index in span(0, count):
         state.seen[state.candidates[index]] = UNCHANGED
+    first_rule = job.rule[site] if job.outcomes.shape[1] == 1 else 1
     for column in span(0, job.outcomes.shape[1]):
-        rule = job.first_rule[site] + column
+        rule = first_rule + column
         task = choose(tables, state, words, rule) if contested else taken
         if task != taken and state.seen[task] == UNCHANGED:
             state.seen[task] = rule

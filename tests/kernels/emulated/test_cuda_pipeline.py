@@ -13,6 +13,7 @@ import gpu_rcpsp as gr
 from gpu_rcpsp import doctor
 from gpu_rcpsp.kernels.cuda.arguments import FlatJobs
 from gpu_rcpsp.kernels.cuda.launch import BoundKernel
+from gpu_rcpsp.search.paper import books
 from gpu_rcpsp.search.settings import METHODS, Settings
 from gpu_rcpsp.search.solver import search
 from gpu_rcpsp.search.warm_start import Given
@@ -51,7 +52,9 @@ def test_every_search_equals_the_cpu(method, options):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_transfers_per_generation_do_not_grow_with_the_population(driver, method):
+def test_transfers_per_generation_do_not_grow_with_the_population(driver, method, monkeypatch):
+    monkeypatch.setattr(books, "FEW", 0)  # as in a large search
+
     def most_per_generation(population):
         chosen = Settings(method, "cpu", population=population, generations=4, mutation_shares=(2, 2, 1))
         costs = last_generations(driver, chosen)
@@ -61,6 +64,18 @@ def test_transfers_per_generation_do_not_grow_with_the_population(driver, method
     assert large[0] <= small[0] <= 200
     assert 0 < large[1] <= small[1] <= 20
     assert large[2] <= small[2] <= 200
+
+
+@pytest.mark.parametrize("few", [0, books.FEW])
+@pytest.mark.parametrize("islands", [1, 3])
+def test_ga1_equals_the_cpu_wherever_its_books_are_kept(few, islands, monkeypatch):
+    project = gr.generate(20, seed=3, resource_strength=0.15)
+    chosen = Settings("ga1", "cpu", population=8, islands=islands, generations=4, mutation_shares=(5, 5, 1))
+    expected = search(project, chosen)
+    monkeypatch.setattr(books, "FEW", few)
+    result = search(project, chosen, backend=cuda_backend())
+    assert (outcome(result), result.stopped_by) == (outcome(expected), "generations")
+    assert [step.schedules for step in result.history] == [step.schedules for step in expected.history]
 
 
 @pytest.mark.parametrize("method", ["hybrid", "ga1"])

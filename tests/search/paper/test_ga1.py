@@ -9,11 +9,13 @@ from hypothesis import given, settings
 import gpu_rcpsp as gr
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.kernels.routines.a1 import decoder as a1
+from gpu_rcpsp.kernels.routines.dialect import NEVER
 from gpu_rcpsp.model.description.project import problem_of
 from gpu_rcpsp.model.randomness import Randomness
-from gpu_rcpsp.search.paper import ga1, hc1, mutations
+from gpu_rcpsp.search.paper import books, ga1, hc1, mutations
+from gpu_rcpsp.search.paper.pool import Pool
 from gpu_rcpsp.search.paper.roulette import Ratios, Roulette
-from gpu_rcpsp.search.runs import metered
+from gpu_rcpsp.search.runs import metered, run as runs
 from gpu_rcpsp.search.runs.start_vectors import start_population
 from support.projects import awkward, endless_run, individuals, outcome, projects
 
@@ -28,6 +30,15 @@ def on_host(run, group):
     return run.backend.download(group.genes).copy(), run.backend.download(group.makespans).copy()
 
 
+def mutants_by(mutation, run, group):
+    """On the host."""
+    pool = Pool(run, len(group) + 1)
+    pool.begin(group)
+    mutation(run, pool, run.xp.arange(len(group)))
+    pool.decode()
+    return [array[len(group) : pool.end] for array in on_host(run, pool)]
+
+
 def full_scan(run, neighbours):
     """The first best of some vectors, each decoded from the start."""
     genes, makespans = on_host(run, individuals(run, np.array(neighbours)))
@@ -35,7 +46,7 @@ def full_scan(run, neighbours):
 
 
 def fractions(ratios):
-    return list(map(Fraction, *ratios))
+    return list(map(Fraction, *(np.ravel(np.array(numbers, object)) for numbers in ratios)))
 
 
 def about(share, count):
@@ -63,6 +74,22 @@ def test_selection_frequencies_follow_the_fitness(backend, makespans, alpha):
     assert frequencies.tolist() == [about(float(share / sum(fitness)), 40_000) for share in fitness]
 
 
+@pytest.mark.parametrize("sizes", [[1], [500], [1_000_000], [1500, 3, 1024], [20_000, 7]])
+def test_alpha_is_exact_on_islands_of_any_size(backend, sizes):
+    makespans = np.random.default_rng(0).integers(10**13 - 10**11, 10**13, (len(sizes), max(sizes)))
+    islands = [row[:size].tolist() for row, size in zip(makespans, sizes, strict=True)]
+    makespans[np.arange(max(sizes)) >= np.array(sizes)[:, None]] = NEVER
+    roulette = Roulette(backend, backend.upload(makespans), ragged=len(sizes) > 1)
+    assert fractions(roulette.alpha) == [
+        Fraction(sum(row) - len(row) * min(row), len(row) * (max(row) - min(row))) if len(row) > 1 else 1
+        for row in islands
+    ]
+    assert roulette.shortest == makespans.min()
+    winners = backend.download(roulette.winners(roulette.spin(Randomness(backend.xp, 0, ""), 1000)))
+    assert (winners // max(sizes) == np.arange(1000 * len(sizes)) // 1000).all()
+    assert (makespans.take(winners) < NEVER).all()
+
+
 def test_a_generation_takes_its_probabilities_and_its_union_from_the_paper(backend):
     run = endless_run(PROJECT, backend)
     population = random_individuals(run, 6000)
@@ -71,15 +98,14 @@ def test_a_generation_takes_its_probabilities_and_its_union_from_the_paper(backe
     spies = {name: mock.Mock(wraps=getattr(mutations, name)) for name in ("soft", "medium", "hard")}
     steps = {name: mock.Mock(wraps=getattr(ga1, name)) for name in ("cross", "mutate", "regenerate")}
     with mock.patch.multiple(mutations, **spies), mock.patch.multiple(ga1, **steps):
-        ga1.evolve(run, population, (6, 3, 1))
+        ga1.evolve(run, population, Pool(run, 6000), (6, 3, 1))
 
     assert fractions(steps["cross"].call_args.kwargs["probability"]) == [1 - alpha / 2]
-    mutated = [len(spy.call_args.args[1]) for spy in spies.values()]
+    mutated = [len(spy.call_args.args[2]) for spy in spies.values()]
     chance = float(Fraction(5, 100) + Fraction(95, 100) * alpha)
     assert [count / 6000 for count in mutated] == [about(chance * share, 6000) for share in (0.6, 0.3, 0.1)]
-    pool, *tables = steps["regenerate"].call_args.args[1:4]
-    rows = np.concatenate([np.arange(6000), *(backend.download(table)[0] for table in tables)])
-    union_genes, union_makespans = (array[rows] for array in on_host(run, pool))
+    pool, union = steps["regenerate"].call_args.args[1:3]
+    union_genes, union_makespans = (array[backend.download(union)[0]] for array in on_host(run, pool))
     assert len(union_genes) == 2 * 6000 + sum(mutated)
     assert union_makespans.tolist() == on_host(run, individuals(run, union_genes))[1].tolist()
     assert {*map(bytes, on_host(run, population)[0])} <= {*map(bytes, union_genes)}
@@ -88,9 +114,11 @@ def test_a_generation_takes_its_probabilities_and_its_union_from_the_paper(backe
 def test_crossover_exchanges_the_genes_between_two_points(backend):
     run = endless_run(PROJECT, backend)
     before = np.arange(8000)[:, None] // 100 ** (np.arange(16) % 2) % 100 + 1  # all different
-    pool, children = individuals(run, np.tile(before, (2, 1))), backend.xp.arange(8000)[None]
-    ga1.cross(run, pool, children, 8000, Ratios(np.array([7], object), np.array([10], object)))
-    after, crossed = on_host(run, pool)[0][backend.download(children)[0]], run.meter.schedules // 2
+    pool, children = Pool(run, 8000), backend.xp.arange(8000)
+    pool.begin(individuals(run, before))
+    ga1.cross(run, pool, children, Ratios(7, 10))
+    pool.decode()
+    after, crossed = on_host(run, pool)[0][backend.download(children)], run.meter.schedules // 2
     assert crossed / 4000 == about(0.7, 4000)
     assert (after[2 * crossed :] == before[2 * crossed :]).all()
     mothers, fathers, daughters, sons = (*np.split(before[: 2 * crossed], 2), *np.split(after[: 2 * crossed], 2))
@@ -103,9 +131,7 @@ def test_crossover_exchanges_the_genes_between_two_points(backend):
 
 def test_soft_mutation_swaps_two_genes(backend):
     run = endless_run(PROJECT, backend)
-    mutants = individuals(run, np.tile(np.arange(1, 17), (2000, 1)))
-    mutations.soft(run, mutants)
-    genes = on_host(run, mutants)[0]
+    genes = mutants_by(mutations.soft, run, individuals(run, np.tile(np.arange(1, 17), (2000, 1))))[0]
     assert (np.sort(genes) == np.arange(1, 17)).all()
     assert {tuple(np.flatnonzero(row != np.arange(1, 17))) for row in genes} == set(combinations(range(16), 2))
 
@@ -118,8 +144,8 @@ def test_medium_mutation_equals_the_full_scan(backend, window, project):
     mutants = random_individuals(run, 12)
     before = on_host(run, mutants)[0].tolist()
     sites = backend.download(twin.random.below(run.a1_decoder.length, 12)).tolist()
-    mutations.medium(run, mutants)
-    for old, gene, new, makespan in zip(before, sites, *on_host(run, mutants), strict=True):
+    after = mutants_by(mutations.medium, run, mutants)
+    for old, gene, new, makespan in zip(before, sites, *after, strict=True):
         scanned = [[*old[:gene], rule, *old[gene + 1 :]] for rule in (old[gene], *range(1, 101))]
         assert (new.tolist(), makespan) == full_scan(run, scanned)
 
@@ -132,16 +158,23 @@ def test_hard_mutation_equals_the_full_scan(backend, window, cells, project):
     mutants = random_individuals(run, 5)
     before = on_host(run, mutants)[0].tolist()
     with mock.patch.object(metered, "PIECE_CELLS", cells):
-        mutations.hard(run, mutants)
-    for old, new, makespan in zip(before, *on_host(run, mutants), strict=True):
+        after = mutants_by(mutations.hard, run, mutants)
+    for old, new, makespan in zip(before, *after, strict=True):
         pairs = combinations(range(len(old)), 2)
         scanned = [[old[{a: b, b: a}.get(gene, gene)] for gene in range(len(old))] for a, b in pairs]
         assert (new.tolist(), makespan) == full_scan(run, scanned)
 
 
+def test_a_single_gene_has_no_swap_to_decode(backend):
+    run = endless_run(PROJECT, backend, window=16)
+    group = random_individuals(run, 3)
+    assert np.array_equal(np.column_stack(mutants_by(mutations.hard, run, group)), np.column_stack(on_host(run, group)))
+    assert run.meter.schedules == 0
+
+
 def test_skipped_neighbours_are_not_counted(backend):
     run = endless_run(awkward(1, 60), backend)
-    mutations.hard(run, random_individuals(run, 1))
+    mutants_by(mutations.hard, run, random_individuals(run, 1))
     assert 1 < run.meter.schedules < 60 * 59 // 2 * 0.6
 
 
@@ -185,10 +218,57 @@ def test_islands_have_their_own_wheels_and_never_meet(backend, cells):
     assert fractions(Roulette(backend, backend.upload(makespans)).alpha) == alone
     with mock.patch.object(metered, "PIECE_CELLS", cells):
         for _ in range(5):
-            ga1.evolve(run, population, (1, 0, 0.1))  # neither mutation brings a new rule
+            ga1.evolve(run, population, Pool(run, 25), (1, 0, 0.1))  # neither mutation brings a new rule
     genes, after = on_host(run, population)
     assert ((genes - 1) // 30 == np.arange(75)[:, None] // 25).all()
     assert after.tolist() == on_host(run, individuals(run, genes))[1].tolist()
+
+
+@pytest.mark.parametrize("islands", [1, 3])
+def test_it_makes_no_difference_where_the_books_are_kept(backend, islands):
+    def evolved(few):
+        run = endless_run(PROJECT, backend)
+        run.islands = islands
+        population = random_individuals(run, 10 * islands)
+        with mock.patch.object(books, "FEW", few):
+            for _ in range(3):
+                ga1.evolve(run, population, Pool(run, 10), (3, 2, 1))
+        return [array.tolist() for array in on_host(run, population)], run.meter.schedules
+
+    assert evolved(0) == evolved(books.FEW)
+
+
+@pytest.mark.parametrize("shares", [(1, 0, 0), (1, 1, 1)])
+def test_looking_later_changes_nothing_whichever_batch_meets_the_bound(shares):
+    project = gr.generate(40, seed=1, resource_strength=0.15)
+
+    def search(bound):
+        with mock.patch.object(runs, "lower_bound", return_value=bound):
+            result = gr.solve(project, "ga1", backend="cpu", population=30, max_schedules=9000, mutation_shares=shares)
+        return [step.makespan for step in result.history], [step.schedules for step in result.history], outcome(result)
+
+    makespans = search(0)[0]
+    assert len(makespans) > 2
+    for bound in (0, *makespans):
+        with mock.patch.object(runs, "UNSEEN_CELLS", 0):
+            at_once = search(bound)
+        assert search(bound) == at_once
+
+
+def test_ctrl_c_keeps_a_schedule_that_was_not_yet_looked_at(backend):
+    run = endless_run(PROJECT, backend)
+    made = random_individuals(run, 50)
+
+    def interrupted():
+        with run.looking_later():
+            run.decode(made.genes)
+            assert not run.history
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        interrupted()
+    genes, makespans = on_host(run, made)
+    assert backend.download(run.best.genes).tolist() == genes[makespans.argmin()].tolist()
 
 
 def test_one_island_is_the_plain_search_and_each_island_gets_every_rule():
