@@ -29,7 +29,8 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{place}: {error}") from None
+        error.args = (f"{place}: {error}",)
+        raise
 
 
 def require_choice(value: object, what: str, choices: Sequence[str]) -> None:

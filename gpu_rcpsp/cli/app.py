@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from gpu_rcpsp.cli import bench, doctor, files, interrupts, solve, terminal, verbosity
+from gpu_rcpsp.cli import bench, doctor, files, inspect, interrupts, solve, terminal, verbosity
 from gpu_rcpsp.errors import BackendError, InputError
 
 
@@ -21,7 +21,16 @@ class _Program(click.Group):
 
 
 group = _Program(
-    commands=[solve.solve, files.verify, files.rules, files.convert, files.generate, bench.bench, doctor.doctor],
+    commands=[
+        solve.solve,
+        inspect.inspect,
+        files.verify,
+        files.rules,
+        files.convert,
+        files.generate,
+        bench.bench,
+        doctor.doctor,
+    ],
     help="Resource-constrained project scheduling on CUDA or CPU threads.",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )

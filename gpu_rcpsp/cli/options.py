@@ -10,10 +10,10 @@ import click
 
 from gpu_rcpsp.engine.backends import BACKENDS
 from gpu_rcpsp.errors import InputError
-from gpu_rcpsp.formats.projects import read
-from gpu_rcpsp.formats.reading import LEAVE_OUT
+from gpu_rcpsp.formats.projects import read_as
+from gpu_rcpsp.formats.reading import LEAVE_OUT, Reading
 from gpu_rcpsp.model.description.project import Project
-from gpu_rcpsp.model.quantities import Exact, exact, whole
+from gpu_rcpsp.model.quantities import Exact, exact
 from gpu_rcpsp.rules.extra import WeightedRule
 from gpu_rcpsp.search.settings import METHODS, Settings
 
@@ -38,6 +38,7 @@ _READING = (
     click.option("--encoding", metavar="NAME", help="The file's code page, such as cp1250."),
     click.option("--column", multiple=True, metavar="ROLE=HEADING", help="What a table's column is for; repeatable."),
     click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the tasks."),
+    click.option("--ignore-sheet", multiple=True, metavar="NAME", help="Leave out a workbook's sheet; repeatable."),
     click.option("--start-date", metavar="DATE", help="Gives the project a calendar, such as from 2027-03-01."),
     click.option("--holiday", multiple=True, metavar="DATE", help="A day without work; repeatable."),
     click.option("--ignore-resources", is_flag=True, help="Schedule by links and dates alone."),
@@ -83,19 +84,24 @@ def reading(command: Command) -> Command:
     """Adds the options for reading projects, which the command gets as one argument, `read_project`."""
 
     @wraps(command)
-    def with_reader(
-        capacity: list[str], ignore_column: list[str], column: list[str], holiday: list[str], **others: Any
-    ) -> Any:
-        amounts = _pairs(capacity, "--capacity").items()
-        capacities = {name: whole(amount, f"the capacity of {name}") for name, amount in amounts}
+    def with_reader(told: Reading, **others: Any) -> Any:
+        return command(read_project=partial(read_as, reading=told), **others)
+
+    return telling(with_reader)
+
+
+def telling(command: Command) -> Command:
+    """Adds the same options, which the command gets as they are: as one argument, `told`."""
+
+    @wraps(command)
+    def with_reading(capacity: list[str], column: list[str], **others: Any) -> Any:
         given = {
             name: others.pop(name) for name in ("encoding", "sheet", "start_date", "ignore_resources", "leave_out")
         }
-        given |= {"capacity": capacities, "ignore_columns": ignore_column, "columns": _roles(column)}
-        reader = partial(read, holidays=holiday, **given)
-        return command(read_project=reader, **others)
+        given |= {f"{name}s": others.pop(name) for name in ("ignore_column", "ignore_sheet", "holiday")}
+        return command(told=Reading(_pairs(capacity, "--capacity"), columns=_roles(column), **given), **others)
 
-    return _with_options(with_reader, _READING)
+    return _with_options(with_reading, _READING)
 
 
 def searching(command: Command) -> Command:
@@ -128,15 +134,13 @@ def _weighted_rule(text: str) -> WeightedRule:
     return WeightedRule({int(rule) if rule.isdecimal() and len(rule) < 9 else rule: weight for rule, weight in pairs})
 
 
-def _roles(texts: Iterable[str]) -> dict[str, str]:
-    roles = {}
+def _roles(texts: Iterable[str]) -> dict[str, list[str]]:
+    roles: dict[str, list[str]] = {}
     for text in texts:
         role, _, heading = (part.strip() for part in text.partition("="))
         if not (role and heading):
             raise InputError(f"--column takes ROLE=HEADING or ROLE=NUMBER, not {text!r}")
-        if role in roles:
-            raise InputError(f"--column gives {role} twice")
-        roles[role] = heading
+        roles.setdefault(role, []).append(heading)
     return roles
 
 

@@ -8,21 +8,23 @@ from pathlib import Path
 
 from gpu_rcpsp.errors import InputError, NotAnInstanceError, located
 from gpu_rcpsp.formats import foreign, mspdi, project_json
+from gpu_rcpsp.formats.advice.remedies import Refusal
+from gpu_rcpsp.formats.advice.trials import Advice
 from gpu_rcpsp.formats.benchmarks import known_bounds, minizinc, patterson, psplib
 from gpu_rcpsp.formats.output import check_writable, write_atomically
-from gpu_rcpsp.formats.reading import Reading, without_resources
+from gpu_rcpsp.formats.reading import Chosen, Reading, without_resources
 from gpu_rcpsp.formats.table import task_table, writing as table_writing
 from gpu_rcpsp.formats.table.cells.sheet import Text
 from gpu_rcpsp.formats.text import FilePath, decoded, read_bytes
 from gpu_rcpsp.formats.workbook import own_sheets, pages, reading as workbook_reading, writing as workbook_writing
 from gpu_rcpsp.model.description.project import Project
 
-_PARSERS: dict[str, Callable[[str, Reading], Project]] = {
-    ".sm": psplib.parse,
-    ".mm": psplib.parse,
-    ".rcp": patterson.parse,
-    ".dzn": minizinc.parse,
-    ".json": project_json.parse,
+_PARSERS: dict[str, tuple[str, Callable[[str, Reading], Project]]] = {
+    ".sm": ("PSPLIB", psplib.parse),
+    ".mm": ("PSPLIB", psplib.parse),
+    ".rcp": ("Patterson", patterson.parse),
+    ".dzn": ("MiniZinc", minizinc.parse),
+    ".json": ("project JSON", project_json.parse),
 }
 _RENDERERS: dict[str, Callable[[Project], str | bytes]] = {
     ".sm": psplib.render,
@@ -40,31 +42,34 @@ WRITTEN_SUFFIXES = tuple(_RENDERERS)
 def read(
     path: FilePath,
     *,
-    capacity: Mapping[str, int] | None = None,
+    capacity: Mapping[str, float] | None = None,
     ignore_columns: Collection[str] = (),
     encoding: str | None = None,
-    columns: Mapping[str, str | int] | None = None,
+    columns: Chosen | None = None,
     sheet: str | None = None,
     start_date: date | str | None = None,
     holidays: Collection[date | str] = (),
     ignore_resources: bool = False,
     leave_out: Collection[str] = (),
+    ignore_sheets: Collection[str] = (),
 ) -> Project:
     """Read a PSPLIB, Patterson, MiniZinc, JSON or MS Project XML file, a task table or a workbook, by its content.
 
     Args:
-        capacity: Supplies or overrides capacities, by resource name.
+        capacity: Supplies or overrides capacities, by resource name. A person at half time has 0.5.
         ignore_columns: Columns of a task table to leave out.
         encoding: For a file in a legacy code page that is guessed wrongly.
-        columns: By role, the heading of a table's column, or its number from 1.
+        columns: By role, the heading of a table's column, or its number from 1. Links, resources, releases and
+            deadlines may have a list of columns.
         sheet: The sheet of a workbook that holds the tasks.
         start_date: Gives the project a calendar of Monday to Friday, or its own calendar another start.
         holidays: More days without work.
         ignore_resources: Leaves only links and dates.
         leave_out: Parts of an MS Project file to do without, such as "manual-dates".
+        ignore_sheets: Sheets of a workbook to leave out.
 
     Raises:
-        InputError: Names the file, the place and the cause.
+        InputError: Names the file, the place and the cause, and the options with which the file does read.
     """
     reading = Reading(
         capacity=capacity or {},
@@ -76,23 +81,46 @@ def read(
         holidays=[holidays] if isinstance(holidays, str | date) else holidays,
         ignore_resources=ignore_resources,
         leave_out=[leave_out] if isinstance(leave_out, str) else leave_out,
+        ignore_sheets=[ignore_sheets] if isinstance(ignore_sheets, str) else ignore_sheets,
     )
+    return read_as(path, reading)
+
+
+def read_as(path: FilePath, reading: Reading) -> Project:
     with located(path):
-        project = _parse(path, reading)
-        return without_resources(project) if ignore_resources and project.resources else project
+        outcome = attempt(path, read_bytes(path), reading.with_options({}))
+        if isinstance(outcome, Advice):
+            raise InputError(str(outcome))
+        return outcome
 
 
-def _parse(path: FilePath, reading: Reading) -> Project:
-    data, suffix = read_bytes(path), Path(path).suffix.lower()
-    if mspdi.recognises(data):
+def attempt(path: FilePath, data: bytes, reading: Reading) -> Project | Advice:
+    """Of the file's `data`, which a pipe gives only once."""
+    book = pages.Workbook(data) if pages.recognises(data) else None
+
+    def parse(reading: Reading) -> Project:
+        project = _parse(path, data, book, reading)
+        return without_resources(project) if reading.ignore_resources and project.resources else project
+
+    try:
+        return parse(reading)
+    except Refusal as refusal:
+        return Advice(refusal, lambda options: parse(reading.with_options(options)))
+
+
+def _parse(path: FilePath, data: bytes, book: pages.Workbook | None, reading: Reading) -> Project:
+    if book is None and mspdi.recognises(data):
+        reading.found.role = "MS Project XML"
         return mspdi.parse(data, reading)
-    if pages.recognises(data):
-        book = pages.Workbook(data)
-        if (text := own_sheets.stored_json(book)) is None or reading.sheet is not None:
-            return workbook_reading.parse(book, reading)
-    else:
+    if book is None:
         text = decoded(data, path, reading.encoding)
-    parse = _PARSERS.get(kind := _format_of(text, suffix))
+    elif (stored := own_sheets.stored_json(book)) is not None and reading.sheet is None:
+        text = stored
+    else:
+        reading.found.role = "workbook"
+        return workbook_reading.parse(book, reading)
+    kind = _format_of(text, Path(path).suffix.lower())
+    reading.found.role, parse = _PARSERS.get(kind, ("task table", None))
     if parse is None:
         try:
             return task_table.parse(Text(text), reading)

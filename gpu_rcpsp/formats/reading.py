@@ -1,13 +1,16 @@
 """What a user tells a reader that a file does not."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from gpu_rcpsp.errors import InputError, require_choice
+from gpu_rcpsp.formats.advice.parts import Part
+from gpu_rcpsp.formats.advice.remedies import Options, merged
 from gpu_rcpsp.model.description.calendar import Calendar
 from gpu_rcpsp.model.description.parts import Mode
 from gpu_rcpsp.model.description.project import Project, amended
+from gpu_rcpsp.model.quantities import Exact, exact, plain
 
 LEAVE_OUT = {
     "manual-dates": "the dates of manual tasks",
@@ -19,25 +22,43 @@ LEAVE_OUT = {
     "levelling": "the dates of an earlier levelling",
 }
 """What a reader of MS Project's files can be told to do without, and how a result then lists it."""
+Chosen = Mapping[str, str | int | Sequence[str | int]]
+"""By role, the heading or the number of a table's column, or those of several."""
 
 
 @dataclass(frozen=True)
 class Reading:
     """The keywords of `read`, which documents them."""
 
-    capacity: Mapping[str, int] = field(default_factory=dict)
+    capacity: Mapping[str, Exact | float] = field(default_factory=dict)
     ignore_columns: Collection[str] = ()
     encoding: str | None = None
-    columns: Mapping[str, str | int] = field(default_factory=dict)
+    columns: Chosen = field(default_factory=dict)
     sheet: str | None = None
     start_date: date | str | None = None
     holidays: Collection[date | str] = ()
     ignore_resources: bool = False
     leave_out: Collection[str] = ()
+    ignore_sheets: Collection[str] = ()
+    found: Part = field(default_factory=Part)
+    """No keyword: here the reader marks what it makes of the file."""
 
     def __post_init__(self) -> None:
         for part in self.leave_out:
             require_choice(part, "what to leave out", tuple(LEAVE_OUT))
+        lists = {role: list(own) for role, own in self.columns.items() if isinstance(own, list | tuple)}
+        alone = {role: own[0] for role, own in lists.items() if len(own) == 1}
+        object.__setattr__(self, "columns", {**self.columns, **lists, **alone})
+
+    def with_options(self, options: Options) -> "Reading":
+        """For another try."""
+        return replace(self, **merged(vars(self), {**options, "found": Part()}))
+
+    def capacities(self) -> dict[str, Exact]:
+        amounts = {name: exact(amount, f"the capacity of {name}") for name, amount in self.capacity.items()}
+        for name in (name for name, amount in amounts.items() if amount < 0):
+            raise InputError(f"the capacity of {name} is {plain(amounts[name])}, but must be at least 0")
+        return amounts
 
     def calendar(self, own: Calendar | None = None) -> Calendar | None:
         """The file's `own` or else the office week, with the start and the holidays that were given."""

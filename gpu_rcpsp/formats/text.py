@@ -9,6 +9,7 @@ from collections import Counter
 
 from gpu_rcpsp.errors import InputError, ReadingWarning
 from gpu_rcpsp.formats import foreign
+from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy
 from gpu_rcpsp.model import limits
 
 FilePath = str | os.PathLike[str]
@@ -92,9 +93,10 @@ def _refuse_stray_bytes(data: bytes, guess: str) -> None:
     position = len(re.split("[\udc80-\udcff]", data.decode("utf-8", "surrogateescape"), maxsplit=1)[0].encode())
     if is_mostly_unicode or is_mixed or (runs.total() == 1 and _has_twin(data, position)):
         line = len(data[: position + 1].splitlines())
-        raise InputError(
+        raise Refusal(
             f"line {line}: the byte 0x{data[position]:02X} does not fit the rest of the text, so a name may be "
-            f"garbled: type it again and save the file as UTF-8, or give --encoding {guess} if that is its encoding"
+            "garbled: type it again and save the file as UTF-8",
+            Remedy("takes each byte as a letter of that code page, so that one name may become two", encoding=guess),
         )
 
 

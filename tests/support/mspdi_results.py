@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 import gpu_rcpsp as gr
-from gpu_rcpsp.formats import mspdi
+from gpu_rcpsp.formats.projects import attempt
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.model.checking.feasibility import choice_of
 from gpu_rcpsp.model.description.project import form_of
@@ -14,7 +14,10 @@ from gpu_rcpsp.model.description.project import form_of
 
 def parsed(data, **reading):
     with warnings.catch_warnings(action="ignore", category=gr.ReadingWarning):
-        return mspdi.parse(data, Reading(**reading))
+        outcome = attempt("plan.xml", data, Reading(**reading))
+    if not isinstance(outcome, gr.Project):
+        raise gr.InputError(str(outcome))
+    return outcome
 
 
 def earliest(project):

@@ -49,3 +49,10 @@ def repacked(data, member, edit):
         for name in old.namelist():
             new.writestr(name, edit(old.read(name)) if name == member else old.read(name))
     return buffer.getvalue()
+
+
+def needs(project):
+    return [
+        {name: amount for name, amount in zip(project.resources, row, strict=True) if amount}
+        for row in project.demands.tolist()
+    ]

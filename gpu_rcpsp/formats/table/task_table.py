@@ -1,9 +1,8 @@
 """The task table: a row per task. One step finds roles for its columns, and the others read its cells."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from types import MappingProxyType
 
 import numpy as np
 
@@ -14,9 +13,9 @@ from gpu_rcpsp.formats.table.building import spare_columns
 from gpu_rcpsp.formats.table.building.durations import read_durations
 from gpu_rcpsp.formats.table.building.network import Arc, Network, labels_in, read_network
 from gpu_rcpsp.formats.table.building.resources import no_resources, read_resources
-from gpu_rcpsp.formats.table.building.rows import Table
+from gpu_rcpsp.formats.table.building.rows import LINK_ROLES, Table
 from gpu_rcpsp.formats.table.building.summaries import Outline, read_outline
-from gpu_rcpsp.formats.table.building.task_dates import read_task_dates
+from gpu_rcpsp.formats.table.building.task_dates import read_task_dates, starts_as_releases
 from gpu_rcpsp.formats.table.cells.sheet import Page, Sheet, Text
 from gpu_rcpsp.formats.table.cells.spans import Clock
 from gpu_rcpsp.formats.table.cells.terms import MINUTES
@@ -39,13 +38,12 @@ def parse(page: Page, reading: Reading) -> Project:
     return project_in(find_table(page, reading.columns), reading)
 
 
-def project_in(
-    sheet: Sheet, reading: Reading, capacities: Mapping[str, Exact] = MappingProxyType({}), left_out: Iterable[str] = ()
-) -> Project:
-    """`capacities` of people, and what is `left_out`, are from elsewhere in the file."""
+def project_in(sheet: Sheet, reading: Reading, left_out: Iterable[str] = ()) -> Project:
+    """What is `left_out` is from elsewhere in the file."""
     calendar = reading.calendar()
+    holidays = {*sheet.holidays, *(calendar.holidays if calendar else ())}
     if has_only_dates(reading.columns, sheet.header):
-        sheet = with_durations(sheet, reading.columns, calendar)
+        sheet = with_durations(sheet, holidays)
     table = Table(sheet, Columns(sheet, reading))
     if not table.rows:
         raise InputError("the project has no tasks")
@@ -56,20 +54,23 @@ def project_in(
     ids, names = _ids_and_names(table, network, outline)
 
     durations, clock = read_durations(table, outline.tasks, is_dated=calendar is not None)
-    calendar = calendar and Calendar(calendar.start, calendar.holidays, unit_minutes=MINUTES[clock.unit])
+    calendar = calendar and Calendar(calendar.start, holidays, unit_minutes=MINUTES[clock.unit])
     if calendar and re.search(r"(?i)calend|elapsed", table.header[table.columns.duration]):
         table.left_out.append(Tightening("that the durations include days off"))
     task_dates = read_task_dates(table, outline, durations, clock, calendar)
+    is_ordered = network.arcs or task_dates["release"] or task_dates["pin"]
+    if not is_ordered and table.columns.chosen.isdisjoint((*LINK_ROLES, "release", "pin")):
+        task_dates["release"] = starts_as_releases(table, outline, durations, clock, holidays)
     rows = [Row(ids[row] or names[row], tasks) for row, tasks in enumerate(outline.members)]
     links = [
         RowLink(rows[arc.before], rows[arc.after], arc.type or "FS", _lag(table, outline, durations, clock, arc))
         for arc in network.arcs
     ]
-    spare_columns.leave_out(table, network, ignores_resources=reading.ignore_resources)
+    spare_columns.leave_out(table, network, reading)
     if reading.ignore_resources:
         resources = no_resources(table, outline)
     else:
-        resources = read_resources(table, outline, reading.capacity, capacities)
+        resources = read_resources(table, outline, reading.capacities())
     staffed = contending(resources.demands, resources.capacities)
     binding = Binding(links, len(durations), placing(durations, task_dates["release"] | task_dates["pin"]), staffed)
     table.left_out += binding.left_out(staffed)
@@ -123,7 +124,7 @@ def _refuse_repeats(table: Table, ids: Sequence[str], rows: Iterable[int]) -> No
         if ids[row] and first.setdefault(ids[row], row) != row:
             raise InputError(
                 f"{table.rows[row][0]}: the id {ids[row]} is already used on {table.rows[first[ids[row]]][0]}; "
-                "a task may have several rows only if they differ in nothing but a link"
+                "a task may have several rows only if they differ in nothing but a link or a resource"
             )
 
 

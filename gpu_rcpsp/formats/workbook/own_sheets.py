@@ -1,5 +1,6 @@
 """The sheets that hold what a task table cannot: a calendar, or a whole project."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from gpu_rcpsp.errors import InputError, located
@@ -26,6 +27,10 @@ def calendar_rows(calendar: Calendar) -> Cells:
 
 def is_calendar(page: Page) -> bool:
     return page.has(_CALENDAR.__eq__)
+
+
+def is_result(title: str, pages: Mapping[str, Page]) -> bool:
+    return title in ("Schedule", "Result") and "Result" in pages and pages["Result"].has(["result"].__eq__)
 
 
 def with_calendar(reading: Reading, page: Page) -> Reading:

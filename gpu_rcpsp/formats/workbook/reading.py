@@ -1,52 +1,95 @@
 """Which sheet of a workbook holds the tasks, and what the others have to say about them."""
 
-import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 from gpu_rcpsp.errors import InputError, located
+from gpu_rcpsp.formats.advice.parts import Part
+from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.table import task_table
-from gpu_rcpsp.formats.table.cells import vocabulary
-from gpu_rcpsp.formats.table.cells.sheet import IsHeader, Sheet, by_headings
-from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle, is_blank
-from gpu_rcpsp.formats.table.cells.vocabulary import HEADINGS, says
+from gpu_rcpsp.formats.table.cells.sheet import IsHeader, Sheet, by_headings, note
 from gpu_rcpsp.formats.table.roles.columns import named
 from gpu_rcpsp.formats.table.roles.header import find_table, header_tests, listing
 from gpu_rcpsp.formats.workbook import own_sheets
 from gpu_rcpsp.formats.workbook.pages import Page, Workbook
+from gpu_rcpsp.formats.workbook.side_sheets import Side, Surroundings
 from gpu_rcpsp.model.description.project import Project
-from gpu_rcpsp.model.quantities import Exact
 
-_LINKS = (*HEADINGS["predecessors"], *HEADINGS["successors"])
-_PEOPLE = (HEADINGS["resources"][0], "name")
+_LOST = "links, demands, capacities or days off"
 
 
 def parse(book: Workbook, reading: Reading) -> Project:
-    pages = book.pages
-    title = _task_sheet(pages, reading)
+    found, ignored = reading.found, [_called(book.pages, name) for name in reading.ignore_sheets]
+    for name, page in book.pages.items():
+        if name in ignored:
+            found.mark(name, name, "ignored", "by --ignore-sheet")
+        elif not any(page.first_rows()):
+            found.mark(name, name, "harmless", "it is empty")
+        else:
+            found.mark(name, name, "undecided", "it has no role so far")
+    pages = {name: page for name, page in book.pages.items() if found.parts[name].status == "undecided"}
+    title = _task_sheet(book, pages, reading)
+    reading = replace(reading, found=found.mark(title, title, "used", "tasks"))
     with located(f"sheet {title}"):
-        table = find_table(pages[title], reading.columns)
-    capacities: dict[str, Exact] = {}
-    left_out = []
-    has_links = _lists_links(table.header) or not reading.columns.keys().isdisjoint(("predecessors", "successors"))
-    for other, page in pages.items():
-        if other == title or not says(other, vocabulary.SIDE_SHEETS) or sum(map(any, page.first_rows())) < 2:
-            continue
+        tasks = find_table(book.pages[title], reading.columns)
+
+    sides, dropped = [], {str(name).casefold() for name in reading.ignore_columns}
+    for name, page in ((name, page) for name, page in pages.items() if name != title):
         if own_sheets.is_calendar(page):
-            with located(f"sheet {other}"):
+            with located(f"sheet {name}"):
                 reading = own_sheets.with_calendar(reading, page)
-            continue
-        if reading.sheet is None and not has_links and page.has(_lists_links):
-            raise InputError(
-                f"the sheet {other} seems to hold links, which are read only from a column beside the tasks; "
-                f"--sheet {shlex.quote(title)} leaves it out"
-            )
-        with located(f"sheet {other}"):
-            listed = {} if reading.ignore_resources or not page.has(_lists_capacities) else _capacities(page)
-        capacities |= listed
-        left_out += [] if listed else [f"the sheet {other}"]
+            found.mark(name, name, "used", "calendar")
+        elif own_sheets.is_result(name, pages):
+            found.mark(name, name, "harmless", "it holds the result of an earlier run")
+        elif reading.sheet is not None and page.has(header_tests(reading.columns)[0]):
+            found.mark(name, name, "ignored", "--sheet has chosen other tasks")
+            ignored.append(name)
+        else:
+            sides.append(Side(name, page, dropped, found.parts[name]))
+    around = Surroundings(tasks, reading)
+    harmless = _read_sides(around, sides, found)
+    tasks, left_out = around.table(), [*(f"the sheet {name}" for name in ignored + harmless), *around.left_out]
+    if ignored + harmless:
+        note(f"these sheets play no part in the schedule: {listing(ignored + harmless)}")
+    if tasks.holidays and reading.start_date is None:
+        note("the holidays have no place in a schedule without dates; --start-date gives it those")
+        left_out.append("the holidays")
+    elsewhere = {side.header[c].casefold() for side in sides for c in side.dropped} - set(
+        map(str.casefold, tasks.header)
+    )
+    own = [name for name in reading.ignore_columns if str(name).casefold() not in elsewhere]
     with located(f"sheet {title}"):
-        return task_table.project_in(table, reading, capacities, left_out)
+        return task_table.project_in(tasks, replace(reading, ignore_columns=own), left_out)
+
+
+def _read_sides(around: Surroundings, sides: list[Side], found: Part) -> list[str]:
+    """Returns the harmless ones. Resources come first, since other sheets may name them by their ids."""
+    roles = {side: around.role_of(side) for side in sides}
+    for side in sorted(filter(roles.__getitem__, sides), key=lambda side: roles[side] != "resources"):
+        with _suspecting(side.title, found):
+            around.read(side, roles[side])
+        found.mark(side.title, side.title, "used", roles[side])
+    others = [side for side in sides if not roles[side]]
+    for side in others:
+        with _suspecting(side.title, found):
+            if suspicion := around.suspicion(side):
+                raise InputError(f"{suspicion}, but it is no list of links, assignments, resources or holidays")
+        found.mark(side.title, side.title, "harmless", "nothing in it binds a task or a resource")
+    return [side.title for side in others]
+
+
+@contextmanager
+def _suspecting(title: str, found: Part) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        found.mark(title, title, "suspect", str(error))
+        dropping = Remedy(f"leaves out the sheet {title}, so that any {_LOST} there are lost", ignore_sheets=[title])
+        raise Refusal(
+            f"sheet {title}: {error}", *error.remedies if isinstance(error, Refusal) else (), dropping
+        ) from None
 
 
 def table_in(data: bytes, is_header: IsHeader, wanted: str) -> Sheet:
@@ -57,39 +100,26 @@ def table_in(data: bytes, is_header: IsHeader, wanted: str) -> Sheet:
     raise InputError(f"no sheet has a header row with {wanted}")
 
 
-def _task_sheet(pages: dict[str, Page], reading: Reading) -> str:
+def _called(pages: dict[str, Page], name: str) -> str:
+    try:
+        return list(pages)[named(list(pages), [name], "sheet")[name]]
+    except InputError:
+        raise InputError(f"there is no sheet {name}; the sheets are {listing(list(pages))}") from None
+
+
+def _task_sheet(book: Workbook, pages: dict[str, Page], reading: Reading) -> str:
+    """Of the `pages` that are neither empty nor ignored."""
     if reading.sheet is not None:
-        try:
-            return list(pages)[named(list(pages), [reading.sheet], "sheet")[reading.sheet]]
-        except InputError:
-            raise InputError(f"there is no sheet {reading.sheet}; the sheets are {listing(list(pages))}") from None
-    titles = [title for title, page in pages.items() if page.is_visible and any(page.first_rows())]
+        return _called(book.pages, reading.sheet)
+    titles = [title for title, page in pages.items() if page.is_visible]
     if not titles:
-        raise InputError("the workbook is empty")
+        raise InputError(
+            "the workbook is empty" + ", but for the sheets that are ignored" * bool(reading.ignore_sheets)
+        )
     headed = ([title for title in titles if pages[title].has(test)] for test in header_tests(reading.columns))
     tabular = [title for title in titles if any(sum(map(bool, row)) > 1 for row in pages[title].first_rows())]
     candidates = next(filter(None, headed), tabular or titles[:1])
     if len(candidates) > 1:
-        choices = " or ".join(f"--sheet {shlex.quote(title)}" for title in candidates[:10])
-        raise InputError(f"several sheets may hold the tasks. Choose with {choices}")
+        remedies = (Remedy("reads the tasks of that sheet, and no others", sheet=title) for title in candidates)
+        raise Refusal(f"several sheets may hold the tasks: {listing(candidates)}", *remedies)
     return candidates[0]
-
-
-def _lists_links(cells: Sequence[str]) -> bool:
-    return any(says(cell, *_LINKS) for cell in cells)
-
-
-def _lists_capacities(cells: Sequence[str]) -> bool:
-    return any(says(cell, *_PEOPLE) for cell in cells) and any(says(cell, r"capacity|max units") for cell in cells)
-
-
-def _capacities(page: Page) -> dict[str, Exact]:
-    table, capacities = page.table(_lists_capacities), dict[str, Exact]()
-    names = [column for column, title in enumerate(table.header) if says(title, *_PEOPLE)]
-    amounts = next(column for column, title in enumerate(table.header) if says(title, r"capacity|max units"))
-    for place, cells in table.rows:
-        if not is_blank(cell := cells[amounts]):
-            with located(place):
-                amount = NumberStyle((), ",").read(cell.removesuffix("%") + "e-2" * cell.endswith("%"), "the capacity")
-            capacities |= {cells[column]: amount for column in names}
-    return capacities

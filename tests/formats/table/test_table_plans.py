@@ -1,12 +1,11 @@
 """What a task table may hold besides durations, demands and plain links."""
 
-import shlex
 from functools import partial
 
 import pytest
 
 import gpu_rcpsp as gr
-from support.tables import links_of, read_in, read_quietly
+from support.tables import links_of, needs, read_in, read_quietly
 
 PAIR = "id,duration,predecessors\n1,4 days,\n2,2 days,"
 MARCH = {"start_date": "2027-03-01"}
@@ -15,13 +14,6 @@ MARCH = {"start_date": "2027-03-01"}
 @pytest.fixture
 def read(tmp_path):
     return partial(read_quietly, tmp_path)
-
-
-def needs(project):
-    return [
-        {name: amount for name, amount in zip(project.resources, row, strict=True) if amount}
-        for row in project.demands.tolist()
-    ]
 
 
 def outline_of(project):
@@ -88,10 +80,13 @@ def test_ways_to_list_links(read, text, links):
         "N°,Nom de la tâche,Durée,Prédécesseurs,Noms ressources",
         "Nr.,Vorgangsname,Dauer,Vorgänger,Ressourcennamen",
         "ID,Nome attività,Durata,Predecessori,Nomi risorse",
+        "ID,Название задачи,Длительность,Предшественники,Исполнитель",
+        "ID,任务名称,工期,前置任务,负责人",
+        "ID,이름,기간,선행 작업,자원",
         "taskID,taskName,durationDays,predecessorTaskIDs,assignedTo",
     ],
 )
-def test_headings_in_six_languages(read, header):
+def test_headings_in_other_languages(read, header):
     project = read(f"{header}\n1,dig,3,,Ann\n2,pour,2,1,Bo")
     assert (project.names, links_of(project), project.resources) == (("dig", "pour"), {"1>2"}, ("Ann", "Bo"))
     assert project.left_out == ()
@@ -221,47 +216,30 @@ def test_durations_that_are_worked_out(tmp_path, text, durations, note):
 
 
 @pytest.mark.parametrize(
-    "text",
-    [
-        "Kod zadania,Czas (o'clock),Po\na,2,\nb,3,a",
-        "1,Write it,2,\n2,Draw it,3,1",
-        "id,Duration (a),Duration (b),predecessors\na,2,7,\nb,3,7,a",
-        "id,name,start,Effort days,predecessors\n1,dig,0,2,\n2,pour,2,3,1",
-    ],
-)
-def test_the_proposed_options_can_be_pasted(read, text):
-    with pytest.raises(gr.InputError, match=r"the (headings are|first row is)") as refusal:
-        read(text)
-    words = shlex.split("--column" + str(refusal.value).partition("--column")[2].partition(" or ")[0])
-    project = read(text, columns=dict(word.split("=", 1) for word in words[1::2]))
-    assert (project.durations.tolist(), project.successors) == ([2, 3], ((1,), ()))
-
-
-@pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("id,duration,due\na,1,2027-03-05", {}, "line 2, task a: .* give --start-date .*--ignore-column due"),
+        ("id,duration,due\na,1,2027-03-05", {}, "line 2, task a: .* --start-date DATE .*--ignore-column due"),
         ("id,duration,due\na,1,3/4/27", MARCH, "ambiguous: write 2027-03-04 or 2027-04-03"),
         ("id,duration,due\na,1,46450", MARCH, "a date without its format"),
         (PAIR + "1FS+2 edays", {}, "elapsed time"),
         ("id,duration,predecessors\nA,1,\nB,1,\nC,1,\nD,1,A-C", {}, "A-C may be a list, a range or a lag"),
         ("name,duration\nbrochure,2\n   coding,9", {}, "line 2: by indentation"),
-        ("id,duration,parent\na,5,\nb,3,a", {}, "--column predecessors=parent reads it as links"),
+        ("id,duration,parent\na,5,\nb,3,a", {}, "--column predecessors=parent reads"),
         ("name,duration,predecessors\ndig,1,\n,,\npour,1,\ncure,1,2", {}, "blank row above line 4"),
         ("name,duration,predecessors\ndig,,\npour,1,dig", {}, "line 2: the duration of dig is blank"),
         ("id,name,start,status\n1,dig,0,done\n2,pour,2,open", {}, "None seems to hold durations"),
-        ("id,start,end,effort\na,2027-03-01,2027-03-09,2", {}, "perhaps: .*--column duration=effort"),
+        ("id,start,end,effort\na,2027-03-01,2027-03-09,2", {}, "--column duration=effort"),
         ("id,start,end\na,2027-03-01 09:00,2027-03-01 10:00", {}, "line 2: .* has a time of day"),
         ("id,start,end\na,2027-03-02,2027-03-01", {}, "line 2: the finish 2027-03-01 is before the start"),
         ("id,start,end\na,2027-03-02,soon", {}, "line 2: 'soon' is no date"),
         ("id,start,end\na,46450,46452", {}, "line 2: '46450' is no date"),
         ("id,duration,predecessors,Unnamed: 3\nA,1,,\nB,1,,\nC,1,A,B", {}, "line 4: B looks like a link"),
-        ("id,duration,dataScientist,risk analyst\na,1,1,2", {}, "resources dataScientist, risk analyst have no"),
+        ("id,duration,dataScientist,risk analyst\na,1,1,2", {}, "dataScientist, risk analyst may hold demands"),
         ("id,duration,after,notes,\na,1,,,\nb,1,,,\nc,1,a,b,ask the site office", {}, "line 4: .* is outside"),
         ('id,duration,after,\na,1,,\nb,1,,\nc,1,"a,b",\nd,1,a,b', {}, "line 5: 'b' is outside"),
-        ("id,duration,Constraints\na,1,2027-03-02", {}, "--column release=Constraints reads it so"),
-        ("id,duration,From,To\na,2,0,2\nb,3,2,5", {}, "resources From, To have no capacity"),
-        ("id,duration,Ann,Bo,Jan,Feb\na,1,x,,x,\nb,1,x,Lead,,x", {}, "the columns Ann, Bo seem to mark who does"),
+        ("id,duration,Constraints\na,1,2027-03-02", {}, "--column release=Constraints --start-date DATE"),
+        ("id,duration,From,To\na,2,0,2\nb,3,2,5", {}, "From, To may hold demands"),
+        ("id,duration,Ann,Bo,Jan,Feb\na,1,x,,x,\nb,1,x,Lead,,x", {}, "the columns Ann, Bo may mark who does"),
         (PAIR, {"columns": {"colour": "id"}}, "the role of a column is 'colour'"),
         (PAIR, {"columns": {"name": 9}}, "no column 9"),
     ],

@@ -73,7 +73,7 @@ def test_a_row_of_totals_is_no_task(read, total):
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("id,duration,Start,Cost,crew\nA,3,0,5,x\nB,1,3,9,x", "no part in the schedule: Start, Cost, crew"),
+        ("id,duration,Finish,Cost,crew\nA,3,0,5,x\nB,1,3,9,x", "no part in the schedule: Finish, Cost, crew"),
         ("id,duration\nA,3\nTotal station,5", "line 3 is not the sum"),
         ('id,duration,name\nA,3,"\nB,5,"\nC,1,x', "line 2: a quoted cell looks as if it had swallowed a row"),
     ],
@@ -140,12 +140,15 @@ def test_capacities_can_be_supplied_and_columns_left_out(read):
         (HEAD + "2,,,2", "line 4: the duration of 2 is blank"),
         (HEAD + "2,1:30,,2", "'1:30', but must be a number"),
         (HEAD + '2,"1,500",,2', "ambiguous: write 1500 or 1,5000"),
-        (HEAD + "2,4,,0.5", "line 4: the demand of 2 on crew is 0.5"),
+        (HEAD + "2,4,,-1", "line 4: the demand of 2 on crew is -1"),
         (HEAD + "2,4,1,3,1", "line 4: '1' is outside the header's 4 columns"),
         (HEAD + '2,4,"1,1\n3,1,,1', "line 4: a quote is never closed"),
         (HEAD + "capacity,,,3", "a second row of capacities"),
-        ("id,duration,crew,crane\ncapacity,,2,\na,1,1,1", "the resource crane has no capacity"),
-        ("id,duration,crew,crane\na,1,1,1", "resources crew, crane have .* --ignore-column crew --ignore-column crane"),
+        ("id,duration,crew,crane\ncapacity,,2,\na,1,1,1", "crane may hold demands, but no capacity is given"),
+        (
+            "id,duration,crew,crane\na,1,1,1",
+            "columns crew, crane may hold .* --ignore-column crew --ignore-column crane",
+        ),
         ("id,duration,behind\na,1,\nb,1,a", "the column behind lists tasks.*--column predecessors=behind"),
         (HEAD + "2,4,,1\n3,2,1,2,", "line 5: it has more cells than there are headings"),
         ("id,duration,mode\na,1,1\nb,1,2", "several modes"),

@@ -31,20 +31,11 @@ def solved(project, output):
 def test_the_sheet_is_found_or_chosen(read):
     assert read(workbook(Cover=[["Plan", "2027"]], Work=TASKS)).ids == ("a", "b")
     two = workbook(**{"Old plan": TASKS[:2], "New": TASKS})
-    with pytest.raises(gr.InputError, match="--sheet 'Old plan' or --sheet New"):
+    with pytest.raises(gr.InputError, match=r"--sheet 'Old plan' .* or --sheet New"):
         read(two)
     assert read(two, sheet="old plan").ids == ("a",)
     with pytest.raises(gr.InputError, match="no sheet Newer; the sheets are Old plan, New"):
         read(two, sheet="Newer")
-
-
-def test_other_sheets_give_capacities_and_hide_no_links(read):
-    tasks = [["id", "duration", "resources"], ["a", 2, "Fitter"], ["b", 3, "Fitter"]]
-    assert read(workbook(Tasks=tasks, Resources=[["name", "capacity"], ["fitter", 2]])).capacities.tolist() == [2]
-    linked = workbook(Tasks=tasks, Links=[["task", "predecessor"], ["b", "a"]])
-    with pytest.raises(gr.InputError, match=r"the sheet Links seems to hold links.*--sheet Tasks"):
-        read(linked)
-    assert read(linked, sheet="Tasks").left_out == ("the sheet Links",)
 
 
 def test_merged_cells_dates_and_formats(read):

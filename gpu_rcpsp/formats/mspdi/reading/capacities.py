@@ -14,7 +14,6 @@ from gpu_rcpsp.formats.mspdi.reading.omissions import refusal
 from gpu_rcpsp.formats.mspdi.reading.resources import FOREVER, Resource
 from gpu_rcpsp.formats.mspdi.reading.timing import Timing
 from gpu_rcpsp.model import limits
-from gpu_rcpsp.model.quantities import whole
 
 Stretch = tuple[int, int, int]
 """From which of the project's working minutes to which, and an amount."""
@@ -32,8 +31,7 @@ class Supply:
     """When it leaves the project for good, and its tasks are due."""
 
 
-def supplies(resources: Sequence[Resource], given: Mapping[Resource, int], timing: Timing) -> list[Supply]:
-    """`given` are the user's capacities, in MS Project's units."""
+def supplies(resources: Sequence[Resource], timing: Timing) -> list[Supply]:
     clocks = [_clock(resource, timing) for resource in resources]
     dates = [edge for resource in resources for period in resource.periods for edge in period[:2] if edge < FOREVER]
     for clock in set(filter(None, clocks)):
@@ -43,7 +41,7 @@ def supplies(resources: Sequence[Resource], given: Mapping[Resource, int], timin
     found, changes = [], 0
     for resource, own in zip(resources, clocks, strict=True):
         with located(f"resource {resource.name[:40]}"):
-            found.append(_supply(resource, own, given.get(resource), timing, last_date))
+            found.append(_supply(resource, own, timing, last_date))
             if (changes := changes + len(found[-1].changes)) > limits.CHANGES and any(clocks):
                 raise refusal("resource-calendars", f"capacities change more than {limits.CHANGES:,} times")
     for scale, word in ((100, "percent"), (10_000, "hundredths of a percent")):
@@ -72,10 +70,11 @@ def _clock(resource: Resource, timing: Timing) -> Clock | None:
     return None if is_steady or workplan.omissions.drops("resource-calendars") else clock
 
 
-def _supply(resource: Resource, clock: Clock | None, given: int | None, timing: Timing, last_date: int) -> Supply:
+def _supply(resource: Resource, clock: Clock | None, timing: Timing, last_date: int) -> Supply:
     """Without a `clock` it is always there."""
     demands = {task: resource.whole(units) for task, units in resource.demands.items()}
-    usual = resource.whole(resource.usual if given is None else whole(given, "its capacity"))
+    given = resource.given
+    usual = resource.whole(resource.usual if given is None else given)
     if given is None and not usual:
         usual = max(resource.scale, *demands.values())
         timing.workplan.omissions.tighten("Max Units of 0")

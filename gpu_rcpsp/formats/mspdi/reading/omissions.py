@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy
 from gpu_rcpsp.formats.reading import LEAVE_OUT
 from gpu_rcpsp.model.labels import Tightening, of_tasks
 
@@ -34,5 +34,5 @@ class Omissions:
         return [type(phrase)(of_tasks(phrase, tasks)) for phrase, tasks in self._found.items()]
 
 
-def refusal(part: str, because: str) -> InputError:
-    return InputError(f"{because}; --leave-out {part} does without {LEAVE_OUT[part]}")
+def refusal(part: str, because: str) -> Refusal:
+    return Refusal(because, Remedy(f"does without {LEAVE_OUT[part]}", leave_out=[part]))

@@ -75,7 +75,8 @@ def parse(data: bytes, reading: Reading) -> Project:
 def _timed(workplan: Workplan, reading: Reading) -> tuple[Timing, list[Supply]]:
     resources = read_resources(workplan, Omissions(()) if reading.ignore_resources else workplan.omissions)
     places = named([resource.name for resource in resources], reading.capacity, "resource")
-    given = {resources[place]: reading.capacity[name] for name, place in places.items()}
+    for name, capacity in reading.capacities().items():
+        resources[places[name]].given = capacity
     used = [resource for resource in resources if resource.demands]
     if used and reading.ignore_resources:
         workplan.omissions.add("all resources")
@@ -84,7 +85,7 @@ def _timed(workplan: Workplan, reading: Reading) -> tuple[Timing, list[Supply]]:
     timing = Timing(workplan, is_levelled=bool(used))
     if used:
         _mention_levelling(workplan, {task for resource in used for task in resource.demands})
-    return timing, supplies(used, given, timing)
+    return timing, supplies(used, timing)
 
 
 def _contending(supply: Sequence[Supply]) -> set[int]:

@@ -28,6 +28,8 @@ class Resource:
     name: str
     demands: dict[int, Exact] = field(default_factory=lambda: defaultdict(int))
     """By task."""
+    given: Exact | None = None
+    """The user's capacity."""
 
     @cached_property
     def periods(self) -> list[tuple[int, int, Exact]]:
@@ -45,7 +47,7 @@ class Resource:
     @cached_property
     def scale(self) -> int:
         """How many of the project's whole units make one of MS Project's."""
-        amounts = {*self.demands.values(), *(amount for _, _, amount in self.periods)}
+        amounts = {*self.demands.values(), self.given or 0, *(amount for _, _, amount in self.periods)}
         return next((scale for scale in (1, 100) if all(amount * scale % 1 == 0 for amount in amounts)), 10_000)
 
     def units_in(self, period: Record) -> Exact:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_rcpsp.errors import InputError, located
+from gpu_rcpsp.errors import located
 from gpu_rcpsp.formats import outline
+from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy, SomeDate
 from gpu_rcpsp.formats.mspdi.document import values
 from gpu_rcpsp.formats.mspdi.document.clock import ALWAYS, OFFICE, Clock
 from gpu_rcpsp.formats.mspdi.document.markup import Record
@@ -47,7 +48,7 @@ class Workplan:
         earliest = min((row.start for row in leaves if row.start), default=None)
         start = given_start or values.moment(root, "StartDate") or earliest
         if start is None:
-            raise InputError("the file has no StartDate: give --start-date")
+            raise Refusal("the file has no StartDate", Remedy("gives it one", start_date=SomeDate("2000-01-03")))
         self.start, self.calendars = start, Calendars(root, holidays)
         staffing, since = {row: self.assignments[row.uid] for row in leaves}, min(start, earliest or start)
         self.clock, calendars = task_calendars(root, staffing, self.calendars, since, self.omissions)

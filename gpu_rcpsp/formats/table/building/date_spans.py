@@ -2,15 +2,14 @@
 
 from collections import defaultdict
 from contextlib import suppress
-from datetime import date
 
 from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.formats.advice.remedies import Refusal
 from gpu_rcpsp.formats.table.building.network import Network
-from gpu_rcpsp.formats.table.building.rows import Table
+from gpu_rcpsp.formats.table.building.rows import NO_OUTLINE, Table
 from gpu_rcpsp.formats.table.cells import vocabulary
 from gpu_rcpsp.formats.table.cells.dates import DateStyle
 from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
-from gpu_rcpsp.formats.table.cells.vocabulary import says
 
 _Days = tuple[int, int]
 _MOST_UNDER = 500
@@ -42,11 +41,11 @@ def parents_by_dates(table: Table, network: Network) -> list[int | None]:
 
     heads = {parent for parent in parents if parent is not None}
     if len(heads) == 1 and len(tops) > 1:
+        if not network.arcs:  # then it keeps its dates as a task too, and binds nothing
+            return []
         (head,) = heads
-        raise InputError(
-            f"{table.rows[head][0]}: by its dates, {table.label(head)} sums up the rows after it; if so, indent their "
-            "names, and if not, --column outline=none takes every row as a task"
-        )
+        cause = f"by its dates, {table.label(head)} sums up the rows after it; if so, indent their names"
+        raise Refusal(f"{table.rows[head][0]}: {cause}", NO_OUTLINE)
     return parents
 
 
@@ -58,15 +57,15 @@ def _sums_up(span: _Days, parts: list[_Days]) -> bool:
 
 def _spans(table: Table) -> list[_Days]:
     """None at all unless each row has one."""
+    starts, finishes = table.under(vocabulary.STARTS), table.under(vocabulary.FINISHES)
     style = DateStyle(cell for _, cells in table.rows for cell in cells)
 
-    def days(pattern: str) -> list[int]:
-        for column in (column for column, title in enumerate(table.header) if says(title, pattern)):
+    def days(columns: list[int]) -> list[int]:
+        for column in columns:
             with suppress(InputError):
-                moments = {cell: style.read(cell, "") for cell in {cells[column] for _, cells in table.rows}}
-                known: dict[str, date] = {cell: moment for cell, moment in moments.items() if moment}
-                if len(known) == len(moments):
-                    return [known[cells[column]].toordinal() for _, cells in table.rows]
+                known = {cell: style.read(cell, "") for cell in {cells[column] for _, cells in table.rows}}
+                if all(known.values()):
+                    return [day.toordinal() for _, cells in table.rows if (day := known[cells[column]])]
         return []
 
-    return list(zip(days(vocabulary.STARTS), days(vocabulary.FINISHES), strict=False))
+    return list(zip(days(starts), days(finishes), strict=False))

@@ -21,7 +21,7 @@ _THREE_POINTS = re.compile(r"[(\[]([\d.]+), *([\d.]+), *([\d.]+)[)\]]")
 def read_durations(table: Table, tasks: Sequence[int], *, is_dated: bool) -> tuple[list[Exact], Clock]:
     """Of the rows that are `tasks`."""
     columns = table.columns.of("duration") or table.columns.of(*ESTIMATES)
-    stated = unit_in(table.header[table.columns.duration])
+    stated = table.unit
     is_milestone, own_units = milestone_test(table.header, table.columns.of("milestone")), table.cells("unit")
     spans: list[list[Span]] = []
     for row in tasks:
@@ -59,6 +59,9 @@ def _clock(table: Table, used: dict[str, int], stated: str, is_dated: bool) -> C
         unit = units.pop() if units else stated or "days" * is_dated
         if is_dated and unit not in terms.MINUTES:
             raise InputError(f"durations in {unit!r} cannot be put on a calendar: write minutes, hours, days or weeks")
+        if unit == "seconds" and not unit_in(table.header[table.columns.duration]) and stated:
+            note("the estimates are taken as seconds, as Jira exports them, and all times are in hours")
+            unit = "hours"
         return Clock(unit)
     if "" in units:
         (place, cells), other = table.rows[used[""]], min(units - {""})

@@ -7,14 +7,13 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from gpu_rcpsp.errors import InputError, located
+from gpu_rcpsp.formats.advice.remedies import Refusal
 from gpu_rcpsp.formats.table.building.rows import LINK_ROLES, Table
 from gpu_rcpsp.formats.table.cells.links import Links, Mention, link_types, loosely
 from gpu_rcpsp.formats.table.cells.sheet import note
 from gpu_rcpsp.formats.table.cells.spans import unit_in
 from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
-from gpu_rcpsp.formats.table.cells.vocabulary import HEADINGS, says
-from gpu_rcpsp.formats.table.roles.columns import is_counter
-from gpu_rcpsp.formats.table.roles.header import listing
+from gpu_rcpsp.formats.table.roles.header import ignoring, listing
 from gpu_rcpsp.model import limits
 
 
@@ -57,13 +56,7 @@ def labels_in(table: Table, key: int | None) -> list[str]:
 
 def _keys(table: Table) -> Iterator[int | None]:
     columns = table.columns
-    yield from dict.fromkeys([columns.label, *columns.of("outline")])
-    for column in columns.spare:
-        labels, title = labels_in(table, column), table.header[column]
-        is_worded = 2 * sum(map(str.isdigit, labels)) < len(labels)
-        is_like_ids = says(title, *HEADINGS["id"]) or (title and is_counter(title)) or is_worded
-        if is_like_ids and len(set(labels) - {""}) == len(labels):
-            yield column
+    yield from columns.keys()
     if not columns.of("id") and not any(map(str.isdigit, table.cells("label"))):
         yield None
 
@@ -79,12 +72,20 @@ def _attempt(table: Table, key: int | None) -> Network | tuple[int, InputError]:
         try:
             with located(where := f"{place}, task {table.label(row)}"):
                 for role, own in arcs.items():
-                    mentions = [mention for c in columns.of(role) if cells[c] for mention in links.mentions(cells[c])]
-                    for other, kind, lag in _with_details(table, cells, mentions) if role == detailed else mentions:
+                    own_cells, joined = (
+                        [cells[c] for c in columns.of(role) if (c in table.sheet.joined) == far] for far in (0, 1)
+                    )
+                    mentions = [mention for cell in own_cells if cell for mention in links.mentions(cell, row)]
+                    mentions = _with_details(table, cells, mentions) if role == detailed else mentions
+                    for other, kind, lag in mentions + [
+                        m for cell in joined if cell for m in links.mentions(cell, row)
+                    ]:
                         own.append(Arc(*((other, row) if role == "predecessors" else (row, other)), kind, lag, where))
                     limits.check("arcs", len(own), limits.ARCS)
         except InputError as error:
-            return done, error
+            is_prose = not any(arcs.values())  # as opposed to a slip, which is better mended
+            remedies = [ignoring(table.header, "links", c) for c in columns.of(*LINK_ROLES) if is_prose and cells[c]]
+            return done, Refusal(str(error), *remedies)
     # Where both columns list a link, one may leave out its type and lag.
     told = {role: {arc[:2] for arc in own if arc.type or arc.lag} for role, own in arcs.items()}
     pairs = zip(LINK_ROLES, reversed(LINK_ROLES), strict=True)

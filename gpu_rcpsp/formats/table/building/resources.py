@@ -10,7 +10,7 @@ from gpu_rcpsp.errors import InputError, located
 from gpu_rcpsp.formats.table.building.rows import Table
 from gpu_rcpsp.formats.table.building.summaries import Outline
 from gpu_rcpsp.formats.table.cells import terms
-from gpu_rcpsp.formats.table.cells.assignments import Assignments, Crew, folded, is_one_name
+from gpu_rcpsp.formats.table.cells.assignments import Assignments, Crew, as_amount, folded, is_one_name
 from gpu_rcpsp.formats.table.cells.sheet import note
 from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
 from gpu_rcpsp.formats.table.cells.vocabulary import says
@@ -34,63 +34,70 @@ def no_resources(table: Table, outline: Outline) -> Resources:
     return Resources([], [], [np.zeros((1, 0), np.int64)] * len(outline.tasks))
 
 
-def read_resources(table: Table, outline: Outline, given: Mapping[str, int], listed: Mapping[str, Exact]) -> Resources:
-    """Capacities are `given` by the user, or else `listed` elsewhere in the file."""
+def read_resources(table: Table, outline: Outline, given: Mapping[str, Exact]) -> Resources:
+    """Capacities are `given` by the user, or else by the file, or else they are the largest demands."""
     for place, _ in table.columns.capacity_rows[1:2]:
         raise InputError(f"{place}: a second row of capacities; in a table, capacities cannot change over time")
     columns = table.columns.capacities
     titles = [table.header[column] for column in columns]
     crews = _crews(table, outline, titles)
-    needs: dict[str, set[Exact]] = {}
+    amounts = []
+    for row in outline.tasks:
+        (place, cells), what = table.rows[row], f"the demand of {table.label(row)} on"
+        with located(place):
+            amounts.append([_amount(table, cells[c], f"{what} {table.header[c]}") for c in columns])
+    needs = {title: {own[resource] for own in amounts} for resource, title in enumerate(titles)}
     for name, amount in (need for ways in crews for crew in ways for need in crew.items()):
         needs.setdefault(name, set()).add(amount)
     names = titles + [name for name in needs if name not in titles]
     limits.check("resources", len(names), limits.RESOURCES)
     limits.check("tasks times resources", sum(map(len, crews)) * len(names), limits.DEMANDS)
 
-    known = {folded(name): capacity for name, capacity in listed.items()}
-    capacities: list[Exact] = [
-        _amount(table, cell, f"the capacity of {table.header[c]}") for c, cell in columns.items()
-    ]
-    capacities += [known.get(folded(name), max(1, *needs[name])) for name in names[len(titles) :]]
+    listed = {folded(name): capacity for name, capacity in table.sheet.capacities.items()}
+    capacities = [listed.get(folded(name), max(1, *needs[name])) for name in names]
+    for resource, cell in (pair for pair in enumerate(columns.values()) if pair[1]):
+        capacities[resource] = _amount(table, cell, f"the capacity of {names[resource]}")
     for name, resource in named(names, given, "resource").items():
-        capacities[resource] = whole(given[name], f"the capacity of {name}")
+        capacities[resource] = given[name]
     # Shares are counted in the largest part of a person that divides them all.
     parts = [
         math.lcm(*(n.denominator for n in (top, *needs.get(name, ()))))
         for name, top in zip(names, capacities, strict=True)
     ]
-    if len(names) > len(titles):
-        _tell(list(zip(names, capacities, parts, strict=True))[len(titles) :])
+    if len(names) > len(titles) or max(parts, default=1) > 1:
+        _tell(list(zip(names, capacities, parts, strict=True)))
 
     numbers, demands = {name: resource for resource, name in enumerate(names)}, []
-    for row, ways in zip(outline.tasks, crews, strict=True):
-        (place, cells), label = table.rows[row], table.label(row)
-        with located(place):
-            own = {
-                r: 1 if is_tick(cells[c]) else _amount(table, cells[c], f"the demand of {label} on {names[r]}")
-                for r, c in enumerate(columns)
-            }
-            demands.append(np.zeros((len(ways), len(names)), np.int64))
-            for mode, crew in enumerate(ways):
-                for resource, amount in (own | {numbers[name]: amount for name, amount in crew.items()}).items():
-                    what = f"the demand of {label} on {names[resource]}"
+    for row, own, ways in zip(outline.tasks, amounts, crews, strict=True):
+        demands.append(np.zeros((len(ways), len(names)), np.int64))
+        for mode, crew in enumerate(ways):
+            for resource, amount in (dict(enumerate(own)) | {numbers[name]: n for name, n in crew.items()}).items():
+                if amount:
+                    what = f"{table.rows[row][0]}: the demand of {table.label(row)} on {names[resource]}"
+                    if amount > capacities[resource] and parts[resource] > 1 and len(ways) == 1:
+                        raise InputError(
+                            f"{what} is {plain(amount)}, but its capacity is {plain(capacities[resource])}: give the "
+                            f"share that the task takes, as in {names[resource]}[50%], and the duration at that pace"
+                        )
                     demands[-1][mode, resource] = whole(amount * parts[resource], what, high=limits.CAPACITY)
     return Resources(names, [int(top * count) for top, count in zip(capacities, parts, strict=True)], demands)
 
 
 def _crews(table: Table, outline: Outline, known: list[str]) -> list[list[Crew]]:
     """By task."""
-    columns = table.columns.of("resources")
-    lists = [[cells[column] for column in columns if not is_blank(cells[column])] for _, cells in table.rows]
-    for row, amount in enumerate(table.cells("amount")):
-        if not is_blank(amount) and amount != "1" and (lists[row] or amount != "0"):
-            if len(lists[row]) != 1 or not is_one_name(lists[row][0]):
-                raise InputError(
-                    f"{table.rows[row][0]}: the column {table.title('amount')} has {amount[:40]}, which needs exactly "
-                    "one resource beside it; write each amount after its name, as in crane[2], and leave it blank"
-                )
-            lists[row] = [f"{lists[row][0]}[{amount}]"]
+    columns, lists = table.columns.of("resources"), [list[str]() for _ in table.rows]
+    for row, place, cells in table.link_rows:
+        own = [cells[column] for column in columns if not is_blank(cells[column])]
+        for column in table.columns.of("amount"):
+            amount = as_amount(cells[column], table.header[column])
+            if not is_blank(amount) and amount not in ("1", "100%") and (own or amount != "0"):
+                if len(own) != 1 or not is_one_name(own[0]):
+                    raise InputError(
+                        f"{place}: the column {table.header[column]} has {amount[:40]}, which needs exactly one "
+                        "resource beside it; write each amount after its name, as in crane[2], and leave it blank"
+                    )
+                own = [f"{own[0]}[{amount}]"]
+        lists[row] += [cell for cell in own if cell not in lists[row]]
     demanding = [
         row
         for row in outline.summaries
@@ -128,5 +135,5 @@ def _tell(resources: list[tuple[str, Exact, int]]) -> None:
     note(f"the resources and their capacities are {listing(shown)}; --capacity NAME=N gives another")
 
 
-def _amount(table: Table, cell: str, what: str) -> int:
-    return 0 if is_blank(cell) else whole(table.style.read(cell, what), what)
+def _amount(table: Table, cell: str, what: str) -> Exact:
+    return 0 if is_blank(cell) else 1 if is_tick(cell) else table.style.read(cell, what)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import takewhile
 
 from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy
 from gpu_rcpsp.formats.table.cells import terms, vocabulary
 from gpu_rcpsp.formats.table.cells.sheet import UNCOMPUTED, Rows, Sheet, note
 from gpu_rcpsp.formats.table.cells.spans import Span, read_span, unit_in
@@ -16,6 +17,7 @@ from gpu_rcpsp.formats.table.roles.header import ignoring
 from gpu_rcpsp.model.quantities import Exact
 
 LINK_ROLES = ("predecessors", "successors")
+NO_OUTLINE = Remedy("takes every row as a task, so that no summary binds others", columns={"outline": "none"})
 _RULE = re.compile(r":?-{3,}:?|")
 _FAILED = {"#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#N/A", "#NUM!"}
 
@@ -28,16 +30,20 @@ class Table:
         self.numbers: list[int] = []
         """Of each row, from 1. Headings and totals have one too."""
         self.link_rows: list[tuple[int, str, list[str]]] = []
-        """Each of `rows`, and each further row that only gives one another link, with the index of that one."""
+        """Each of `rows`, and each further row that only adds a link or a resource to one, with that one's index."""
         body = self._body()
         numeric = (*columns.of("duration", *ESTIMATES), *columns.capacities)
         self.style = NumberStyle((cells[column] for _, cells in body for column in numeric), sheet.delimiter)
-        self._unit = unit_in(self.header[columns.duration])
+        self.unit = unit_in(self.header[columns.duration]) or self._unit_of_tracker()
+        """Of the durations, as far as headings tell it."""
         self._spans: dict[tuple[str, str], Span] = {}
         self._sums: list[Exact] = [0]
         """Of the first rows' durations, as far as a row of totals has needed them."""
         self._longest: Exact = 0
         self._sort(body)
+        self.has_project_row = self._begins_with_the_project()
+        """Whether the first row sums up all others, as MS Project's row 0 does."""
+        self.numbers = [number - self.has_project_row for number in self.numbers]
 
     def cells(self, role: str) -> list[str]:
         """Blank if no column has the role."""
@@ -46,6 +52,11 @@ class Table:
 
     def title(self, role: str) -> str:
         return "".join(self.header[column] for column in self.columns.of(role)[:1])
+
+    def under(self, heading: str) -> list[int]:
+        """The columns that have such a heading, and are not empty."""
+        columns = (c for c, title in enumerate(self.header) if says(title, heading) and c not in self.columns.dropped)
+        return [column for column in columns if not all(is_blank(cells[column]) for _, cells in self.rows)]
 
     def label(self, row: int) -> str:
         cells = self.rows[row][1]
@@ -75,9 +86,37 @@ class Table:
     def rough_duration(self, cells: Sequence[str]) -> Exact:
         """In minutes, for comparing rows before it is known which are tasks. It is 0 if it cannot be read."""
         with suppress(InputError):
-            span = self.span(cells[self.columns.duration], "", self._unit)
+            span = self.span(cells[self.columns.duration], "", self.unit)
             return sum(amount * terms.MINUTES.get(unit, terms.MINUTES["days"]) for amount, unit in span)
         return 0
+
+    def _unit_of_tracker(self) -> str:
+        units = [unit for sign, unit in vocabulary.TRACKER_UNITS.items() if any(says(t, sign) for t in self.header)]
+        return "".join(units[:1]) if says(self.header[self.columns.duration], r"(original )?estimate") else ""
+
+    def _begins_with_the_project(self) -> bool:
+        """It is numbered 0, has no links, and is no shorter than any other. A task that is all that is in doubt."""
+        columns, lists = self.columns, self.columns.of(*LINK_ROLES)
+        if len(self.rows) < 2 or columns.roles.get("outline") == []:
+            return False
+        (place, first), others = self.rows[0], [cells for _, cells in self.rows[1:]]
+        zeros = [c for c in columns.of("id", "outline", "level") if re.fullmatch(r"0(\.0)?", first[c])]
+        zeros = [c for c in zeros if not any(re.fullmatch(r"0(\..*)?", cells[c]) for cells in others)]
+        is_named = any(re.search(r"(?<![\w.+-])0(?![\d.])", cells[c]) for cells in others for c in lists)
+        if not zeros or any(first[c].strip("0") and not is_blank(first[c]) for c in lists):
+            return False
+        is_outlined, own = zeros != columns.of("id"), self.rough_duration(first)
+        if (is_named and not is_outlined) or (is_blank(first[columns.duration]) and not is_outlined):
+            return False
+        if first[columns.duration] and not own >= max(1, *map(self.rough_duration, others)):
+            return False
+        is_staffed = any(first[c].strip("0-") for c in columns.of("resources") + list(columns.capacities))
+        is_exported = is_outlined or columns.of("outline", "level") or unit_in(first[columns.duration])
+        if columns.of("level") == zeros or (is_exported and not is_staffed):
+            return True
+        if is_outlined or (not is_staffed and any(not is_blank(cells[c]) for cells in others for c in lists)):
+            raise Refusal(f"{place}: row 0 may stand for the whole project; if it does, remove it", NO_OUTLINE)
+        return False
 
     def _body(self) -> Rows:
         def is_tasks(row: tuple[str, list[str]]) -> bool:
@@ -112,7 +151,7 @@ class Table:
                 note(f"{place} has only a heading or a remark, so it is not taken as a task")
                 continue
             row = first_rows.setdefault(cells[columns.label], len(self.rows))
-            if row == len(self.rows) or not self._only_adds_a_link(row, cells):
+            if row == len(self.rows) or not self._only_adds_to(row, cells):
                 row = len(self.rows)
                 self.rows.append((place, cells))
                 self.numbers.append(number)
@@ -126,9 +165,8 @@ class Table:
                     "open the workbook in a spreadsheet and save it, so that it is computed"
                 )
             if cells[column] in _FAILED:
-                raise InputError(
-                    f"{place}: the column {self.header[column]} has {cells[column]}; {ignoring(self.header, column)}"
-                )
+                cause = f"{place}: the column {self.header[column]} has {cells[column]}"
+                raise Refusal(cause, ignoring(self.header, "constraints", column))
 
     def _refuse_shifted_cells(self, place: str, cells: list[str]) -> None:
         """A list without quotes pushes the later cells along, of which the last may well be blank."""
@@ -170,9 +208,10 @@ class Table:
             return False
         return filled[0] == labels[1] or bool(re.search(r"[^\W\d]{2}.* |^[^\W\d]{4,}:?$", cells[filled[0]][:100]))
 
-    def _only_adds_a_link(self, row: int, cells: list[str]) -> bool:
+    def _only_adds_to(self, row: int, cells: list[str]) -> bool:
         columns, first = self.columns, self.rows[row][1]
         links, label = columns.of(*LINK_ROLES, "lag", "link-type"), cells[columns.label]
+        links += columns.of("resources", "amount") if columns.of("id") or row == len(self.rows) - 1 else []
         if not label or all(is_blank(cells[c]) or cells[c] == first[c] for c in links):
             return False
         if not columns.of("id"):  # two tasks may well have one name

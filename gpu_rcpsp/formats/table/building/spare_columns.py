@@ -1,59 +1,235 @@
-"""The columns of a task table that have no role and no capacity. None may hide a constraint."""
+"""The columns of a task table that have no role. Each is harmless and listed, or suspect and refused."""
 
 import re
-import shlex
-from collections.abc import Collection, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
 
 from gpu_rcpsp.errors import InputError
-from gpu_rcpsp.formats.table.building.network import Network
+from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy
+from gpu_rcpsp.formats.reading import Reading
+from gpu_rcpsp.formats.table.building.network import Network, labels_in
 from gpu_rcpsp.formats.table.building.rows import LINK_ROLES, Table
 from gpu_rcpsp.formats.table.cells import terms, vocabulary
+from gpu_rcpsp.formats.table.cells.assignments import has_amount, names_in
+from gpu_rcpsp.formats.table.cells.links import Links
 from gpu_rcpsp.formats.table.cells.sheet import UNCOMPUTED, note
+from gpu_rcpsp.formats.table.cells.spans import unit_in
 from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
-from gpu_rcpsp.formats.table.cells.vocabulary import HEADINGS, says
-from gpu_rcpsp.formats.table.roles.columns import is_counter, is_tick
-from gpu_rcpsp.formats.table.roles.header import ignoring, listing, option
+from gpu_rcpsp.formats.table.cells.vocabulary import HEADINGS, VAGUE_DURATIONS, is_harmless, says
+from gpu_rcpsp.formats.table.roles.columns import ESTIMATES, SEVERAL, is_counter, is_tick
+from gpu_rcpsp.formats.table.roles.contents import MOST_KEYS
+from gpu_rcpsp.formats.table.roles.header import ignoring, listing, titled, using
 
+Filled = dict[int, str]
+"""A column's cells that are not blank, by row."""
 _NOT_ZERO = r".*[1-9].*"
-_SUSPECTS = (
+_SIGNS = (
     ("lags", "lag", r"(.* )?(lags?|delay|lead|retraso|atraso|retard)( .*)?", r"[+-]?[\d.,]*[1-9].*"),
-    ("several modes", None, r"modes?", r"[2-9]|\d\d+"),
+    ("several modes", "", r"modes?", r"[2-9]|\d\d+"),
     ("releases", "release", r"release \w+", _NOT_ZERO),
     ("dates to keep", "release", r"constraints", r"\d+[-/.]\d+[-/.]\d+.*"),
     ("deadlines", "deadline", r"(.* )?(deadline|due)( .*)?", _NOT_ZERO),
+    ("times off", "", vocabulary.TIME_OFF, rf"{_NOT_ZERO}|(mon|tue|wed|thu|fri|night).*"),
+    ("working hours", "", vocabulary.WORKING_HOURS, rf"(?!({terms.FULL_TIME})$)\d.*"),
+    ("shares of people", "amount", vocabulary.SHARES, r"(?!(1|100)([.,]0*)? ?%?$)\d.*"),
     ("types of links", "link-type", r".*", r"ss|ff|sf|start.to.(start|finish)|finish.to.finish"),
 )
-"""What a column may stand for, the role that reads it, and the heading and the cell that suggest it."""
+"""What a column may stand for, the role that reads it if any does, and the heading and the cell that suggest it."""
+_DEMAND = re.compile(rf"\d+([.,]0+)?|0?[.,](5|25|75)0*|{UNCOMPUTED}")
+_EMPTY = "it is empty"
+_SAMPLE = 60
 _MOST_LISTED = 12
 
 
-def leave_out(table: Table, network: Network, *, ignores_resources: bool) -> None:
-    """Refuse a column that looks like a constraint, and tell of the others."""
-    columns, header, spare, demands = table.columns, table.header, [], []
-    for column in columns.of("resources"):
+class _Doubt(NamedTuple):
+    reason: str
+    """Follows the column's name in a sentence."""
+    lost: str
+    """If it is left out."""
+    roles: Sequence[str] = ()
+    """That would read it."""
+
+
+_DEMANDS = _Doubt("may hold demands, but no capacity is given", "demands or links")
+_MARKS = _Doubt("may mark who does each task", "demands")
+
+
+def leave_out(table: Table, network: Network, reading: Reading) -> None:
+    header, judge, verdicts = table.header, _Judge(table, network, reading), dict[int, _Doubt | str]()
+    for column in table.columns.of("resources"):
         _refuse_slipped_links(table, network, column)
-    for column in sorted(set(columns.spare) - {network.key}):
-        filled = {row: cells[column] for row, (_, cells) in enumerate(table.rows) if not is_blank(cells[column])}
+    if network.key in table.columns.spare:
+        table.columns.take(network.key, "ids in links")
+    for column in sorted(set(table.columns.spare)):
         if says(header[column], vocabulary.NOTES, vocabulary.UNNAMED):
             _refuse_slipped_links(table, network, column)
-        if filled and column not in columns.rivals and column not in columns.of("level", "parent"):
-            _refuse_constraints(table, network, column, filled)
-            demands += [column] * (not ignores_resources and _holds_demands(header[column], filled.values()))
-        if filled and not is_counter(header[column]):
-            spare.append(header[column])
-    _refuse_demands(header, demands)
-    if not ignores_resources:
-        _refuse_matrix(table)
-    if spare:
-        note(f"these columns play no part in the schedule: {listing(spare)}")
-    titles = [header[column] or f"number {column + 1}" for column in columns.dropped]
-    titles += [title for title in spare if not says(title, vocabulary.NOTES, *HEADINGS["name"], *HEADINGS["id"])]
-    table.left_out += [f"the column {listing([title])}" for title in titles[:_MOST_LISTED]]
-    table.left_out += [f"{len(titles) - _MOST_LISTED} more columns"] * (len(titles) > _MOST_LISTED)
+        verdicts[column] = judge.verdict(column, _filled(table, column))
+    doubts, harmless, marks = dict[int, _Doubt](), [], list(verdicts.values()).count(_MARKS)
+    for column, verdict in verdicts.items():
+        if isinstance(verdict, _Doubt) and (verdict is not _MARKS or marks > 1):
+            doubts[column] = verdict
+            reading.found.mark(column, header[column], "suspect", f"it {verdict.reason}")
+        else:
+            harmless += [column] * (verdict != _EMPTY and bool(header[column] or _is_text(_filled(table, column))))
+            reading.found.mark(
+                column, header[column], "harmless", verdict if isinstance(verdict, str) else "it is a flag"
+            )
+    for first in islice(doubts.values(), 1):
+        alike = [column for column, doubt in doubts.items() if doubt is first]
+        raise Refusal(f"{titled(header, *alike)} {first.reason}", *_remedies(table, first, alike))
+    if harmless:
+        note(f"these columns play no part in the schedule: {listing([header[c] or str(c + 1) for c in harmless])}")
+    unread = [*table.columns.dropped, *harmless]
+    table.left_out += [titled(header, column) for column in unread[:_MOST_LISTED]]
+    table.left_out += [titled(header, *unread[at : at + 30]) for at in range(_MOST_LISTED, min(len(unread), 200), 30)]
+
+
+class _Judge:
+    def __init__(self, table: Table, network: Network, reading: Reading) -> None:
+        self._table, self._columns, self._network = table, table.columns, network
+        self._heeds_resources = not reading.ignore_resources
+
+    def verdict(self, column: int, filled: Filled) -> _Doubt | str:
+        """Text says why it is harmless."""
+        columns, title = self._columns, self._table.header[column]
+        if not filled:
+            return _EMPTY
+        if column in columns.of("level", "parent"):
+            return "it gives no outline"
+        for role in columns.chosen:
+            if says(title, *HEADINGS[role], *VAGUE_DURATIONS * (role == "duration")):
+                return f"--column has settled the {role}"
+        if doubt := self._second_candidate(column, filled):
+            return doubt
+        for what, role, headings, values in _SIGNS:
+            for row, cell in filled.items() if says(title, headings) else ():
+                if re.fullmatch(values, cell[:40].casefold()) and (self._heeds_resources or role != "amount"):
+                    reason = f"has {cell[:40]} on {self._table.rows[row][0]}, which looks like {what}"
+                    return _Doubt(reason + ", and a table cannot hold those" * (not role), what, [role] * bool(role))
+        if any(says(title, *HEADINGS[role]) for role in ("duration", *ESTIMATES)) or says(title, *VAGUE_DURATIONS):
+            return "another column gives the duration"
+        is_known = is_harmless(title) or any(says(title, sign[2]) for sign in _SIGNS[:-1])
+        is_known |= is_counter(title) and len(filled) == len(self._table.rows) and not _is_text(filled)
+        may_link = not is_known or says(title, r".* ids?", *HEADINGS["predecessors"], *HEADINGS["successors"])
+        if may_link and not says(title, vocabulary.GROUPS) and (links := self._links(column, filled)):
+            return links
+        if is_known or is_counter(title):
+            return "by its heading it holds remarks, figures or another tool's answers"
+        return (self._heeds_resources and self._demands(column, filled)) or "its cells name no task and no resource"
+
+    def _second_candidate(self, column: int, filled: Filled) -> _Doubt | None:
+        table, columns, title = self._table, self._columns, self._table.header[column]
+        for role in ("release", "deadline", "duration"):
+            for used in columns.of(role)[:1]:
+                is_rival = says(title, *columns.patterns(role)) if role != "duration" else self._is_duration(title)
+                own = _filled(table, used)
+                if is_rival and any(_digits(own.get(row, "")) != _digits(cell) for row, cell in filled.items()):
+                    return _Doubt(f"may hold the {role} as well as {titled(table.header, used)}", f"{role}s", [role])
+        return None
+
+    def _is_duration(self, title: str) -> bool:
+        """Beside a duration, hours are the effort, and an estimate may be points."""
+        used = self._table.header[self._columns.duration]
+        if says(title, vocabulary.OTHER_DURATIONS) or not says(title, *HEADINGS["duration"], *VAGUE_DURATIONS):
+            return False
+        if says(title, vocabulary.ABOUT_DURATIONS) or unit_in(title) == (unit_in(used) or "days"):
+            return True
+        return not says(used, *HEADINGS["duration"]) and (unit_in(used), unit_in(title)) != ("days", "hours")
+
+    @cached_property
+    def _finders(self) -> dict[int | None, Links]:
+        keys = [*self._columns.keys()[:MOST_KEYS], *[None] * (not self._columns.of("id"))]
+        others = {key: Links(labels_in(self._table, key), ()) for key in keys if key != self._network.key}
+        return {self._network.key: self._network.links} | others
+
+    def _links(self, column: int, filled: Filled) -> _Doubt | str | None:
+        """Small demands are ids too, but they do not all lead up the table."""
+        is_text, rows = _is_text(filled), len(self._table.rows)
+        filled = {row: cell for row, cell in filled.items() if cell != "0"}
+        sample = dict(islice(filled.items(), _SAMPLE))
+        for links in (links for key, links in self._finders.items() if key != column):
+            named = {row: others for row, cell in sample.items() if (others := links.named_in(cell) - {row})}
+            if not named or 2 * len(named) < len(sample) - 1:
+                continue
+            ups = [other < row for row, others in named.items() for other in others]
+            if is_text and self._repeats_links(links, filled):
+                return "it repeats links that are read from another column"
+            is_network = len(set(ups)) == 1 and len(set(filled.values())) >= min(2, len(filled)) and len(filled) < rows
+            if is_text or (is_network and not self._columns.of(*LINK_ROLES)):
+                is_tree = all(ups) and len(ups) == len(named) and len(set(sample.values())) < len(sample)
+                roles = [LINK_ROLES[2 * sum(ups) < len(ups)], *["parent"] * is_tree]
+                return _Doubt("lists tasks", "links" if is_text else _DEMANDS.lost, roles)
+        return None
+
+    def _repeats_links(self, links: Links, filled: Filled) -> bool:
+        arcs = self._network.arcs
+        known = {(*arc[:2], *details) for arc in arcs for details in ((arc.type, arc.lag), ("", ""))}
+        with suppress(InputError):
+            told = [(row, *mention) for row, cell in filled.items() for mention in links.mentions(cell, row)]
+            return known.issuperset(told) or known.issuperset((other, row, *rest) for row, other, *rest in told)
+        return False
+
+    def _demands(self, column: int, filled: Filled) -> _Doubt | str | None:
+        table, title, cells = self._table, self._table.header[column], list(filled.values())
+        if says(title, vocabulary.KINDS, vocabulary.FLAGS):
+            return None
+        if not _is_text(filled):
+            return _DEMANDS if any(cell.strip("0.,") for cell in cells) else None
+        used = self._columns.of("resources")
+        if all(re.fullmatch(terms.TAKING_PART, cell.casefold()) for cell in cells):
+            is_flag = (used or self._columns.capacities) and all(map(is_tick, cells))
+            return None if is_flag or says(title, vocabulary.PERIODS) else _MARKS
+        crews = [",".join(row[c] for c in used if not is_blank(row[c])) for _, row in table.rows]
+        known = names_in(",".join({*crews, *(table.header[c] for c in self._columns.capacities)}))
+        if all(names_in(cell) <= names_in(crews[row]) for row, cell in filled.items()):
+            return "it names only resources that its tasks have"
+        if 2 * sum(not known.isdisjoint(names_in(cell)) for cell in cells) > len(cells):
+            return None if says(title, vocabulary.GROUPS) else _Doubt("names resources", "demands", ["resources"])
+        if 2 * sum(map(has_amount, cells)) > len(cells):
+            return _Doubt("gives resources amounts", "demands", ["resources"])
+        if not says(title, vocabulary.ABOUT_RESOURCES, *HEADINGS["resources"]) or says(cells[0], terms.YES, terms.NO):
+            return None
+        pairs = {(crews[row], cell) for row, cell in filled.items()}
+        is_theirs = says(title, vocabulary.TEAMS) and all(crew for crew, _ in pairs)
+        if is_theirs or len(pairs) == len({crew for crew, _ in pairs} - {""}):
+            return "it only describes the resources of another column"
+        return _Doubt("may name resources", "demands", ["resources"])
+
+
+def _remedies(table: Table, doubt: _Doubt, suspects: Sequence[int]) -> Iterator[Remedy]:
+    header = table.header
+    for role in doubt.roles:
+        others = [column for column in table.columns.of(role) if column not in table.sheet.joined]
+        yield using(role, header, *others * (role in SEVERAL), *suspects)
+        if role == "duration":
+            yield using(role, header, *others)
+            return
+    if doubt is _MARKS or doubt.lost == _DEMANDS.lost:
+        needs = {c: (re.match(r"\d{1,9}", cell) for cell in _filled(table, c).values()) for c in suspects}
+        least = {header[c]: max([1, *(int(need[0]) for need in own if need)]) for c, own in needs.items()}
+        effect = f"reads {titled(header, *suspects)} as demands, with the least capacities that serve"
+        yield Remedy(f"{effect}: put in the true ones", capacity=least)
+    yield ignoring(header, doubt.lost, *suspects)
+
+
+def _filled(table: Table, column: int) -> Filled:
+    return {row: cells[column] for row, (_, cells) in enumerate(table.rows) if not is_blank(cells[column])}
+
+
+def _is_text(filled: Filled) -> bool:
+    return 2 * sum(bool(_DEMAND.fullmatch(cell)) for cell in filled.values()) <= len(filled)
+
+
+def _digits(cell: str) -> list[str]:
+    """The same for 3, 3.0 and 3 days."""
+    return re.findall(r"\d+", re.sub(r"[.,]0+\b", "", cell))
 
 
 def _refuse_slipped_links(table: Table, network: Network, column: int) -> None:
-    if column - 1 not in table.columns.of(*LINK_ROLES):
+    if column - 1 not in table.columns.of(*LINK_ROLES) or column in table.sheet.joined:
         return
     # People may be called A and B, or Design and Test, just as the tasks are.
     is_names, links = column in table.columns.of("resources"), network.links
@@ -64,82 +240,3 @@ def _refuse_slipped_links(table: Table, network: Network, column: int) -> None:
             raise InputError(
                 f"{place}: {cells[column]} looks like a link that slipped into the next column; quote the list"
             )
-
-
-def _refuse_constraints(table: Table, network: Network, column: int, filled: dict[int, str]) -> None:
-    header, title = table.header, table.header[column]
-    way_out = ignoring(header, column)
-    for what, role, headings, values in _SUSPECTS:
-        for row, cell in filled.items() if says(title, headings) else ():
-            if re.fullmatch(values, cell[:40].casefold()):
-                reading = f"{option(role, header, column)} reads it so" if role else "a table cannot hold those"
-                raise InputError(
-                    f"{table.rows[row][0]}: the column {title} has {cell[:40]}, which looks like {what}: "
-                    f"{reading}, and {way_out}"
-                )
-    if not _is_known(title) and _lists_tasks(table, network, filled):
-        raise InputError(
-            f"the column {title} lists tasks; the headings are {listing(header)}. If it is no list of links, "
-            f"{way_out}; else say which it is, as in {option('predecessors', header, column)}"
-        )
-
-
-def _is_known(title: str) -> bool:
-    patterns = (vocabulary.NOTES, vocabulary.FIGURES, *(suspect[2] for suspect in _SUSPECTS[:-1]))
-    return is_counter(title) or (says(title, *patterns) and not says(title, vocabulary.TRADES))
-
-
-def _amounts(cells: Collection[str]) -> list[str]:
-    """None unless most of the cells are."""
-    amounts = [cell for cell in cells if re.fullmatch(r"\d+([.,]0+)?", cell) or cell == UNCOMPUTED]
-    return amounts if 2 * len(amounts) > len(cells) else []
-
-
-def _holds_demands(title: str, cells: Collection[str]) -> bool:
-    is_harmless = _is_known(title) or says(title, vocabulary.KINDS, vocabulary.FLAGS)
-    return not is_harmless and any(cell.strip("0.,") for cell in _amounts(cells))
-
-
-def _refuse_demands(header: Sequence[str], columns: Sequence[int]) -> None:
-    """All at once, so that one more try is enough."""
-    if columns:
-        titles = [header[column] for column in columns[:30]]
-        problem = f"the resource {titles[0]} has" if len(titles) == 1 else f"the resources {listing(titles)} have"
-        options = " ".join(f"--capacity {shlex.quote(f'{title}=N')}" for title in titles)
-        raise InputError(
-            f"{problem} no capacity: give one in a row with the id 'capacity', or with {options}. For what is no "
-            f"resource, --column ROLE=HEADING gives it a role, and {ignoring(header, *columns[:30])}"
-        )
-
-
-def _refuse_matrix(table: Table) -> None:
-    """A column per person, with a mark for each task that they take part in. Beside resources, ticks are flags."""
-    header, marked = table.header, []
-    has_resources = table.columns.capacities or table.columns.of("resources")
-    for column in table.columns.spare:
-        marks = {cells[column].casefold() for _, cells in table.rows if not is_blank(cells[column])}
-        if has_resources and all(map(is_tick, marks)):
-            continue
-        is_nobody = _is_known(header[column]) or says(header[column], vocabulary.PERIODS, vocabulary.FLAGS)
-        if marks and not is_nobody and all(re.fullmatch(terms.TAKING_PART, mark) for mark in marks):
-            marked.append(column)
-    if len(marked) > 1:
-        options = " ".join(f"--capacity {shlex.quote(f'{header[column]}=1')}" for column in marked[:30])
-        raise InputError(
-            f"the columns {listing([header[column] for column in marked])} seem to mark who does each task: with x "
-            f"or a demand as the marks, give {options}, or list the names in one column; "
-            f"{ignoring(header, *marked[:30])}"
-        )
-
-
-def _lists_tasks(table: Table, network: Network, filled: dict[int, str]) -> bool:
-    is_numeric = bool(_amounts(filled.values()))
-    filled = {row: cell for row, cell in filled.items() if cell != "0"}
-    if not 0 < len(filled) < len(table.rows) or 2 * sum(map(network.links.resolves, filled.values())) < len(filled):
-        return False
-    if not is_numeric:
-        return True
-    # Small demands are ids too, but they do not all lead up the table.
-    found = [(row, network.links.find(cell)) for row, cell in filled.items()]
-    is_upward = all(other is None or other < row for row, other in found)
-    return is_upward and len(set(filled.values())) > 1 and not table.columns.of(*LINK_ROLES)

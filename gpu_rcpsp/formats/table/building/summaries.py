@@ -8,17 +8,19 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy
 from gpu_rcpsp.formats.table.building.date_spans import parents_by_dates
-from gpu_rcpsp.formats.table.building.network import Network
-from gpu_rcpsp.formats.table.building.rows import Table
+from gpu_rcpsp.formats.table.building.network import Network, labels_in
+from gpu_rcpsp.formats.table.building.rows import NO_OUTLINE, Table
 from gpu_rcpsp.formats.table.cells import terms, vocabulary
+from gpu_rcpsp.formats.table.cells.links import Links
 from gpu_rcpsp.formats.table.cells.sheet import note
 from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
 from gpu_rcpsp.formats.table.cells.vocabulary import HEADINGS, says
-from gpu_rcpsp.formats.table.roles.header import listing, option
+from gpu_rcpsp.formats.table.roles.contents import MOST_KEYS
+from gpu_rcpsp.formats.table.roles.header import listing, using
 
 Parents = list[int | None]
-NO_OUTLINE = "--column outline=none takes every row as a task"
 _DEEPEST = 100
 
 
@@ -34,6 +36,9 @@ class Outline:
 
 def read_outline(table: Table, network: Network) -> Outline:
     parents = _parents(table, network)
+    if table.has_project_row:
+        note(f"{table.rows[0][0]} stands for the whole project, so it is a summary, and the rows count from 0")
+        parents = [None, *(parent or 0 for parent in parents[1:])]
     above = [_ancestors(table, parents, row) for row in range(len(parents))]
     heads, inactive = set(parents), {row for row, cell in enumerate(table.cells("active")) if says(cell, terms.NO)}
     linked = {row for arc in network.arcs for row in arc[:2]}
@@ -63,13 +68,14 @@ class _Source(NamedTuple):
     parents: Parents
     in_doubt: Literal["believe", "refuse", "pass", "pass if all"]
     """What to do if the rows that it makes summaries do not look like any."""
-    way_out: str = NO_OUTLINE
+    remedies: Sequence[Remedy] = ()
 
 
 def _parents(table: Table, network: Network) -> Parents:
     flat: Parents = [None] * len(table.rows)
+    whole = {0} if table.has_project_row else set()
     for source in _sources(table, network) if table.columns.roles.get("outline") != [] else ():
-        heads = sorted({parent for parent in source.parents if parent is not None})
+        heads = sorted({parent for parent in source.parents if parent is not None} - whole)
         if not heads:
             continue
         odd = [] if source.in_doubt == "believe" else _unlike_summaries(table, network, source.parents)
@@ -78,7 +84,7 @@ def _parents(table: Table, network: Network) -> Parents:
             return source.parents
         doubt = f"{table.rows[odd[0]][0]}: by {source.name}, {table.label(odd[0])} sums up other rows"
         if source.in_doubt == "refuse" or (source.in_doubt == "pass if all" and odd != heads):
-            raise InputError(f"{doubt}, but its duration or its links say otherwise; mend that, or {source.way_out}")
+            raise Refusal(f"{doubt}, but its duration or its links say otherwise", *source.remedies, NO_OUTLINE)
         note(f"{doubt}, but it is taken as a task, as its duration or its links say")
     table.columns.spare += table.columns.of("level", "parent")
     return flat
@@ -88,9 +94,9 @@ def _sources(table: Table, network: Network) -> Iterator[_Source]:
     """The surest first."""
     columns, level = table.columns, table.title("level")
     for column in columns.of("parent"):
-        way_out = f"{option('predecessors', table.header, column)} reads it as links, or {NO_OUTLINE}"
+        as_links = using("predecessors", table.header, *columns.of("predecessors"), column)
         in_doubt: Literal["believe", "refuse"] = "believe" if "parent" in columns.chosen else "refuse"
-        yield _Source(f"the column {table.header[column]}", _by_name(table, network), in_doubt, way_out)
+        yield _Source(f"the column {table.header[column]}", _by_name(table, network), in_doubt, [as_links])
     labels = [cells[columns.label] for _, cells in table.rows]
     codes = table.cells("outline")
     names_groups = any(code and uses > 1 for code, uses in Counter(codes).items())  # as Primavera's WBS does
@@ -116,10 +122,12 @@ def _names(table: Table) -> list[str]:
 
 def _by_name(table: Table, network: Network) -> Parents:
     cells = table.cells("parent")
-    parents = [None if is_blank(cell) else network.links.find(cell) for cell in cells]
+    finders = [network.links, *(Links(labels_in(table, key), ()) for key in table.columns.keys()[1:MOST_KEYS])]
+    found = ([None if is_blank(cell) else links.find(cell) for cell in cells] for links in finders)
+    parents = min(found, key=lambda own: own.count(None))
     for (place, _), cell, parent in zip(table.rows, cells, parents, strict=True) if set(parents) != {None} else ():
         if parent is None and not is_blank(cell) and cell not in ("0", "-1"):
-            raise InputError(f"{place}: there is no row {cell[:100]} to be its parent; {NO_OUTLINE}")
+            raise Refusal(f"{place}: there is no row {cell[:100]} to be its parent", NO_OUTLINE)
     return parents
 
 
@@ -143,7 +151,7 @@ def _levels(table: Table, is_sure: bool) -> list[float]:
     levels = [int(cell) if cell.isdecimal() else math.inf for cell in cells]
     for (place, _), cell, level in zip(table.rows, cells, levels, strict=True):
         if is_sure and level == math.inf and not is_blank(cell):
-            raise InputError(f"{place}: the level is {cell!r}, but must be a whole number; {NO_OUTLINE}")
+            raise Refusal(f"{place}: the level is {cell!r}, but must be a whole number", NO_OUTLINE)
     is_outline = is_sure or levels[0] == min(levels)
     return levels if is_outline else [0] * len(levels)
 

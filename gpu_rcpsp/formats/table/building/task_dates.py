@@ -1,24 +1,30 @@
 """The releases, deadlines and pinned starts of a task table."""
 
-from collections.abc import Iterator, Sequence
-from datetime import date
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from datetime import date, datetime
+from fractions import Fraction
 from functools import cache
 
 from gpu_rcpsp.errors import InputError, located
+from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy, SomeDate
 from gpu_rcpsp.formats.table.building.rows import Table
 from gpu_rcpsp.formats.table.building.summaries import Outline
-from gpu_rcpsp.formats.table.cells import terms
-from gpu_rcpsp.formats.table.cells.dates import BARE_DATE, DateStyle
+from gpu_rcpsp.formats.table.cells import terms, vocabulary
+from gpu_rcpsp.formats.table.cells.dates import BARE_DATE, DateStyle, offset_in
+from gpu_rcpsp.formats.table.cells.sheet import note
 from gpu_rcpsp.formats.table.cells.spans import Clock, unit_in
 from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
 from gpu_rcpsp.formats.table.cells.vocabulary import says
+from gpu_rcpsp.formats.table.roles.dated_durations import Scale, scales_of
 from gpu_rcpsp.formats.table.roles.header import ignoring
-from gpu_rcpsp.model.description.calendar import Calendar
+from gpu_rcpsp.model.description.calendar import Calendar, mention_offset
 from gpu_rcpsp.model.labels import Tightening
 from gpu_rcpsp.model.quantities import Exact
 
 _EVENTS = {"release": "start", "deadline": "finish", "pin": "start"}
 _NAMES = {"release": "release", "deadline": "deadline", "pin": "pinned start"}
+_SUMMER_TIME = 60
 
 
 def read_task_dates(
@@ -26,10 +32,12 @@ def read_task_dates(
 ) -> dict[str, dict[int, Exact]]:
     """By role and task."""
     dates = DateStyle(cell for _, cells in table.rows for cell in cells)
+    offsets: dict[int, str] = {}
 
     @cache
     def time_of(cell: str, column: int, event: str, kind: str) -> Exact:
         what, title = f"the {_NAMES[kind]}", table.header[column]
+        dropping = ignoring(table.header, f"{_NAMES[kind]}s", column)
         try:
             moment: date | None = dates.read(cell, what)
             if moment is None and BARE_DATE.fullmatch(cell) and (calendar or says(title, r".*date")):
@@ -38,10 +46,16 @@ def read_task_dates(
                 )
             if moment is None:
                 return clock.time(table.span(cell, what, unit_in(title)), what)
-            if calendar is None:
-                raise InputError(f"{what} is the date {cell}, but the project has no calendar: give --start-date")
         except InputError as error:
-            raise InputError(f"{error} (in the column {title}; {ignoring(table.header, column)})") from None
+            raise Refusal(f"{error} (in the column {title})", dropping) from None
+        if calendar is None:
+            dating = Remedy("gives the project's first day", start_date=SomeDate(moment.isoformat()[:10]))
+            raise Refusal(f"{what} is the date {cell}, but the project has no calendar", dating, dropping)
+        if isinstance(moment, datetime) and (offset := offset_in(cell)) is not None:
+            for other in (other for minutes, other in offsets.items() if abs(minutes - offset) > _SUMMER_TIME):
+                raise Refusal(f"{cell} and {other} differ in their offset from UTC: write local times", dropping)
+            offsets[offset] = cell
+            mention_offset(cell)
         return calendar.time_of(moment, evening=event == "finish")
 
     task_dates: dict[str, dict[int, Exact]] = {kind: {} for kind in _EVENTS}
@@ -65,6 +79,44 @@ def read_task_dates(
     return task_dates
 
 
+def starts_as_releases(
+    table: Table, outline: Outline, durations: Sequence[Exact], clock: Clock, holidays: Collection[date]
+) -> dict[int, Exact]:
+    """For a table in which nothing else keeps the tasks in order. They count from the earliest."""
+    rows = [table.rows[row] for row in outline.tasks]
+    starts = [column for column in table.under(vocabulary.STARTS) if column in table.columns.spare][:1]
+    finishes = table.under(vocabulary.FINISHES)[:1]
+    if not starts or len({cells[starts[0]] for _, cells in rows}) == 1:
+        return {}
+    start, title = starts[0], table.header[starts[0]]
+    freeing = Remedy("lets all tasks start at once, so that their order is lost", columns={"release": "none"})
+    cause = f"there are no links, so only the column {title} orders the tasks"
+    try:
+        scales = scales_of(replace(table.sheet, rows=rows), starts + finishes, holidays, needs_days=False)
+    except InputError as error:
+        raise Refusal(f"{cause}; {error}", freeing) from None
+    for _, days in [scale for scale in scales if scale.unit == "calendar days" and not clock.unit]:
+        scales.append(Scale("weeks", {cell: Fraction(day, 7) for cell, day in days.items()}))
+
+    def fit(scale: Scale) -> int:
+        """How many durations it explains. Calendar days would be converted wrongly to any other unit."""
+        if clock.unit not in ("", "days"):
+            return scale.unit != "calendar days"
+        ends = ([scale.times.get(cells[c], 0) for c in (start, *finishes)] for _, cells in rows)
+        return sum(-1 < own - times[-1] + times[0] <= 1 for own, times in zip(durations, ends, strict=True))
+
+    unit, times = best = max(scales, key=fit) if finishes or clock.unit not in ("", "days") else scales[0]
+    is_bare = not table.unit and not any(map(unit_in, table.cells("duration")))
+    if finishes and is_bare and 2 * fit(best) < len(rows):
+        raise Refusal(f"{cause}, but the durations do not fit the dates: put their unit in their heading", freeing)
+    unit = unit.rpartition(" ")[2] if clock.unit else ""
+    firsts = {task: times[cells[start]] for task, (_, cells) in enumerate(rows) if cells[start] in times}
+    origin = min(firsts.values(), default=0)
+    note(f"there are no links, so no task begins before its {title}; --column release=none frees them")
+    table.columns.take(start, "release")
+    return {task: clock.time([(time - origin, unit)], "a start") for task, time in firsts.items()}
+
+
 def _demands(table: Table, outline: Outline) -> Iterator[tuple[int, int, str, str]]:
     """The row and the column of each moment, the event that it binds, and how."""
     columns = table.columns
@@ -80,14 +132,10 @@ def _demands(table: Table, outline: Outline) -> Iterator[tuple[int, int, str, st
         if meanings and dated:
             yield row, dated[0], *meanings[0]
         elif meanings:
-            raise InputError(
-                f"{place}: {constraint} needs a date: name its column with --column constraint-date=HEADING, "
-                f"or {ignoring(table.header, columns.of('constraint')[0])}"
-            )
+            dropping = ignoring(table.header, "constraints", *columns.of("constraint"))
+            raise Refusal(f"{place}: {constraint} needs a date, in a column such as Constraint Date", dropping)
         elif dated:
-            raise InputError(
-                f"{place}: the date {cells[dated[0]][:40]} has no known type of constraint; "
-                f"{ignoring(table.header, dated[0])}"
-            )
+            dropping = ignoring(table.header, "constraints", dated[0])
+            raise Refusal(f"{place}: the date {cells[dated[0]][:40]} has no known type of constraint", dropping)
         else:
             table.left_out.append(f"the constraint {constraint[:40]}")

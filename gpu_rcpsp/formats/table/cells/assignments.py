@@ -48,6 +48,8 @@ class Assignments:
 
     def crews(self, cell: str) -> list[Crew]:
         """One for each way to do the task."""
+        if re.search(r"(?i)\b(any( \w+)?|one|two|\d+) of ", cell):
+            raise InputError(f"{cell[:100]} is a choice, which must be written as in Fitter or Joiner")
         crews: list[Crew] = [{}]
         for choice in _choices(cell):
             limits.check("a task's modes", len(crews) * len(choice), limits.MODES)
@@ -100,6 +102,29 @@ class Assignments:
 def folded(name: str) -> str:
     """The same for "Ann", "ANN" and "Ann."."""
     return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
+def names_in(cell: str) -> set[str]:
+    """Roughly, and `folded`: for telling whether a cell speaks of known resources."""
+    parts = (part for choice in _choices(cell) for way in choice for term in way for part in _parts(term))
+    return {
+        folded(next((found["name"] for own in _WITH_AMOUNT if (found := own.fullmatch(p[:200]))), p)) for p in parts
+    }
+
+
+def has_amount(cell: str) -> bool:
+    """As "Van:1", "crane[2]" and "2 x Van" have, but not "20 m2"."""
+    return bool(
+        re.match(
+            r"""[{\["']*[^\W\d][\w "'-]{0,30}([:=*×(\[]| x) ?\d[\d.]*%?[)\]}]?([,;|]|$)|\d+ ?[x×*] [^\W\d]""", cell
+        )
+    )
+
+
+def as_amount(cell: str, title: str) -> str:
+    """Under a heading such as "Allocation", 50 is half a person."""
+    is_percent = re.search(r"(?i)%|percent|allocat|utili|availab", title) and re.fullmatch(r"[1-9]\d+([.,]\d+)?", cell)
+    return cell + "%" * bool(is_percent)
 
 
 def is_one_name(cell: str) -> bool:

@@ -12,7 +12,7 @@ from gpu_rcpsp.formats.table.cells.vocabulary import words
 
 BARE_DATE = re.compile(r"[45]\d{4}|20\d\d[01]\d[0-3]\d")
 """What is left of a date that has lost its format."""
-_CLOCK = re.compile(r"(?i)[T\s,]+(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)?\s*(?:([ap])\.?\s?m\.?)?\s*(?:Z|[+-]\d\d:?\d\d)?$")
+_CLOCK = re.compile(r"(?i)[T\s,]+(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)?\s*(?:([ap])\.?\s?m\.?)?\s*(Z|[+-]\d\d:?\d\d)?$")
 _NUMERIC = re.compile(r"(?:([^\W\d]+)[.,]*\s*)?(\d{1,4})([-/.]) ?(\d\d?)\3 ?(\d{1,4})\.?")
 
 
@@ -47,6 +47,15 @@ class DateStyle:
         """Those that some date allows alone."""
         all_readings = (_readings(_without_clock(cell)[0]) or {} for cell in set(self._cells) if 5 < len(cell) < 40)
         return {order for readings in all_readings if len(readings) == 1 for order in readings} & {"dmy", "mdy"}
+
+
+def offset_in(cell: str) -> int | None:
+    """From UTC, in minutes."""
+    clock = _without_clock(cell)[1]
+    if clock is None or not clock[4]:
+        return None
+    hours, minutes = divmod(int(clock[4][1:].replace(":", "") or 0), 100)
+    return (60 * hours + minutes) * (-1 if clock[4][0] == "-" else 1)
 
 
 def _without_clock(cell: str) -> tuple[str, re.Match[str] | None]:

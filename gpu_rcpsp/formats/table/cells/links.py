@@ -20,6 +20,7 @@ _AFTER_ID = re.compile(
     rf"|[\s(\[]*(?P<lag_alone>[+-]\s*{_AMOUNT})[)\]]?"
 )
 _USUAL = re.compile(r"(\d+)(FS|SS|FF|SF)([+-]\d+ ?(?:d|days?))?")
+_TYPE_FIRST = re.compile(r"(?i)(FS|SS|FF|SF)[\s:(]+(.{1,100}?)\)?")
 _SEPARATOR = re.compile(r"([,;|\n])")
 _JOINED = re.compile(rf"\s?[&/]\s?|(?<=[^\W\d])\s?\+\s?(?=[^\W\d])|\s(?:{terms.AND})\s")
 _NUMBER = re.compile(r"#?0*(\d+)(\.0*)?")
@@ -55,15 +56,30 @@ class Links:
         start = _SEPARATOR.split(unbracketed(cell), 1)[0].strip()[:200]
         return bool(start) and (self.find(start) is not None or self._several(start) is not None)
 
+    def named_in(self, cell: str) -> set[int]:
+        """The rows that a cell names in any way: as a list, or by their ids among a few other words."""
+        pieces = [piece.strip() for piece in _SEPARATOR.split(unbracketed(cell[:200]))[::2]]
+        listed = (self._several(piece) or () for piece in pieces if piece)
+        rows = {mention.row for mentions in listed for mention in mentions}
+        for piece in pieces:
+            words = re.findall(r"\w+(?:[.-]\w+)*" if not self._ids_are_letters else r"\w+", piece)
+            for word in words if len(words) < 5 else ():
+                is_code = re.search(r"[^\W\d].*\d", word) or says(piece, terms.ORDERING)
+                rows |= {self._exact[word]} if is_code and word in self._exact else set()
+        return rows
+
     def find(self, name: str) -> int | None:
         return self._exact[name] if name in self._exact else self._loose.get(loosely(name))
 
-    def mentions(self, cell: str) -> list[Mention]:
+    def mentions(self, cell: str, own_row: int | None = None) -> list[Mention]:
         if (row := self.find(cell)) is not None:
             return [Mention(row)]
         if (usual := _USUAL.fullmatch(cell)) and usual[1] in self._exact and self._ids_are_numbers:
             return [Mention(self._exact[usual[1]], usual[2], usual[3] or "")]
         text = _DECIMAL_COMMA.sub(self._with_point, unbracketed(cell).replace("\u2212", "-"))
+        if own_row is not None and (">" in text or "→" in text):  # a link that names both its ends
+            own, arrow = re.escape(self._ids[own_row]), r" ?(?:[-=]*>|→) ?"
+            text = re.sub(rf"{arrow}{own}(?![\w.])", "", text)
         pieces = _SEPARATOR.split(text)  # words at the even places, separators between them
         mentions, first = [], 0
         while first < len(pieces):
@@ -154,6 +170,10 @@ class Links:
         """An id, perhaps followed by a link type and a lag."""
         if (row := self.find(entry)) is not None:
             return Mention(row)
+        if first := _TYPE_FIRST.fullmatch(entry):
+            for end in range(len(first[2]), 0, -1):
+                if (row := self.find(first[2][:end])) is not None and first[2][end:].strip()[:1] in "+-":
+                    return Mention(row, first[1].upper(), first[2][end:].strip())
         for end in range(len(entry) - 1, max(0, len(entry) - 40), -1):
             if (rest := _AFTER_ID.fullmatch(entry, end)) and (row := self.find(entry[:end])) is not None:
                 code = (rest["code"] or "").upper()

@@ -5,12 +5,14 @@ import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import NamedTuple, NoReturn, Protocol
 
 from gpu_rcpsp.errors import InputError, ReadingWarning
 from gpu_rcpsp.model import limits
+from gpu_rcpsp.model.quantities import Exact
 
 _DELIMITERS = ",;\t|"
 ROWS_ABOVE_HEADER = 100
@@ -50,6 +52,17 @@ class Sheet:
     """The places of the rows that follow a blank one."""
     overlong: Collection[str]
     """The places of the rows that have more cells than the header and than other rows, if only blank ones."""
+    is_headed: bool
+    joined: Mapping[int, str] = field(default_factory=dict)
+    """The role of each column that was made of another sheet."""
+    capacities: Mapping[str, Exact] = field(default_factory=dict)
+    """By name, from another sheet."""
+    holidays: Sequence[date] = ()
+    """From another sheet."""
+
+    def with_column(self, title: str, added: Sequence[str]) -> "Sheet":
+        rows = [(place, [*cells, cell]) for (place, cells), cell in zip(self.rows, added, strict=True)]
+        return replace(self, header=[*self.header, title], rows=rows)
 
 
 class Page(Protocol):
@@ -136,7 +149,8 @@ def assembled(lines: Iterable[Line], delimiter: str, unheaded: int, *, of_tasks:
         is_after_gap = not cells
     _leave_out_remarks(beside, rows, header, delimiter)
     usual = max(header_width, *(width for width, _ in Counter(widths.values()).most_common(1)), 0)
-    return Sheet(header, rows, delimiter, indents, after_gaps, {place for place in widths if widths[place] > usual})
+    overlong = {place for place in widths if widths[place] > usual}
+    return Sheet(header, rows, delimiter, indents, after_gaps, overlong, not unheaded)
 
 
 def _leave_out_remarks(beside: Mapping[str, list[str]], rows: Rows, header: list[str], delimiter: str) -> None:

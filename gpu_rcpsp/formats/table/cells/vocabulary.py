@@ -14,11 +14,14 @@ _TASK = r"(task|activity|job|act|tarea|actividad|tarefa|atividade|tache|activite
 _TASKS = rf"{_TASK}s?|activities|actividades"
 _OF_TASK = rf"( (de la|de|da|della|dell|d|of))? {_TASK}"
 _IN_UNIT = r"( (in|en|em))?( (work|working|business|calendar))? ?(days?|hours?|hrs?|weeks?|months?|min|minutes|[dh])"
-_DURATION = r"(durations?|dur|processing time|duracion|duracao|duree|dauer|durata|durasi)"
+_DURATION = (
+    r"(durations?|dur|processing time|duracion|duracao|duree|dauer|durata|durasi|duur|"
+    r"длительность|продолжительность|工期|期間|기간)"
+)
 _TIME = r"(time|tiempo|tempo|temps|zeit)"
 _ESTIMATED = r"(original|orig|planned|plan|estimated?|est|expected|normal|realistic|base|total|geplante)"
 _NOT_THE_DURATION = (
-    r"(actual|remaining|crash\w*|min\w*|max\w*|lag|delay|buffer|project|meeting|opt|best|worst|\w+imistic)"
+    r"(actual|remaining|baseline|crash\w*|min\w*|max\w*|lag|delay|buffer|project|meeting|opt|best|worst|\w+imistic)"
 )
 _OF_ESTIMATE = rf"( ?({_DURATION}|{_TIME}|estimate|est|case|[abmop]|t[omp]|dias|days|hours|hrs|weeks))*"
 _DATE = r"( (date|day|time))?"
@@ -55,10 +58,10 @@ def _estimate(kind: str) -> str:
 HEADINGS: dict[str, tuple[str, ...]] = {
     "id": (
         *("id", "task ?id", "activity ?id", "job ?id", "task #", "task no", "task number", "activity no"),
-        *("activity number", "job ?nr", "#", "no", "nr", "number", "code"),
+        *("activity number", "job ?nr", "issue key", "#", "no", "nr", "number", "code"),
         rf"{_TASK} ?(id|code|key|no|nr|num|number|nummer|#)|(id|cod|codigo|codice|code|n|no|num|numero){_OF_TASK}",
         r"codigo|codice|cod|identificador|identifiant|kennung|nummer|numero|num|nro|n|s no|sr no|sl no|lfd nr",
-        r"uid|unique id|key|ref|node|nodo",
+        r"uid|unique id|key|ref|node|nodo|(issue|work item) id",
         rf"({_TASK} )?(ids|codes)",
     ),
     "name": (
@@ -70,11 +73,11 @@ HEADINGS: dict[str, tuple[str, ...]] = {
         _made_of(
             rf"{_TASKS}|sub ?tasks?", r"or|and|names?|titles?|label|descr\w*|details?|list|project|work|nombre|nome?"
         ),
-        r"names|descriptions",
+        r"names|descriptions|summary|kegiatan|taak|задача|название( задачи)?|任务(名称)?|タスク名?|이름|작업명?",
     ),
     "outline": (
         r"outline (number|no|code)|numero de esquema|gliederungsnummer|numero hierarchique|numero struttura",
-        r"(wbs|edt|eap|psp|bsi)( (id|code|no|nr|number|#))?|outline",
+        r"(wbs|edt|eap|psp|bsi)( (id|code|no|nr|number|#))?|outline|개요 번호",
     ),
     "optimistic": (_estimate(r"optimisti\w+|optimista|optimiste|otimista|ottimistic[oa]|best|opt|min|minimum"),),
     "pessimistic": (_estimate(r"pess?imist\w+|worst|pess?|max|maximum"),),
@@ -95,11 +98,12 @@ HEADINGS: dict[str, tuple[str, ...]] = {
         rf"{_ABOUT_LINKS}(.* )?(pr?ede?c+e?s+\w*|predec\w+|preced\w+|pred|dependenc\w+|depends|dependent on|prereq\w*|"
         r"precursors?|"
         r"antecess?or\w*|anterieure?s?|vorga?e?nger\w*|requisitos?)( .*)?",
-        r"pre|prec|prev",
+        r"pre|prec|prev|inward issue link block\w*|outward issue link depend\w*",
     ),
     "successors": (
         r"(successors?|dependents|followed by|succs?|blocks|sucess?or(a|as|es)?|successeurs?|nachfolger)( ?\d+)?",
         rf"{_ABOUT_LINKS}(.* )?(suc+es+[oe]\w+|succeeding|nachfolger\w*)( .*)?",
+        r"outward issue link block\w*|inward issue link depend\w*",
     ),
     "lag": (rf"((predecessor|dependency|link|time|lead) )?lags?( time| or lead| lead)?({_IN_UNIT})?|desfase|decalage",),
     "link-type": (r"(link|dependency|dep|predecessor|relation|relationship|rel)( ?type)|relation(ship)?",),
@@ -109,7 +113,9 @@ HEADINGS: dict[str, tuple[str, ...]] = {
         r"((nombres?|nomes?|noms?|nomi) (de los |de |dos |des |delle )?)?(recursos?|ressources?|risors[ae])|"
         r"ressourcen(namen?)?|mitarbeiter|bearbeiter|maschinen?|asignad[oa] a|atribuido a|assigne a|assegnato a",
         r"resource initials|(task )?owners?|responsible( person| party)?|responsibility|responsables?|"
-        r"responsave(l|is)|responsabile|verantwortlich\w*|zustandig\w*|encargado|lead|pic|person in charge",
+        r"responsave(l|is)|responsabile|verantwortlich\w*|zustandig\w*|encargado|lead|pic|person in charge|"
+        r"исполнител\w+|ответственн\w+|ресурсы?|负责人|责任人|资源(名称)?|担当者?|담당자|자원|pelaksana|"
+        r"penanggung jawab|wykonawca|zasoby|odpowiedzialn\w+|sorumlu|kaynak(lar)?|ansvarl?ig|verantwoordelijke",
         r"resourcing|(current|primary|assigned) (owner|person|user)|(team )?members?|performers?|technicians?|labou?r|"
         r"manpower|assigned (team|staff|crew|members?)|engineers?|developers?|resource type",
         r"teams?|trades?|roles?|(sub)?contractors?|equipo|equipe|squadra|gewerk",
@@ -157,6 +163,11 @@ VAGUE_NAMES = (
     r"(project )?(phase|stage|fase|etapa|etape|event|deliverable|feature|item|process|work|scope)s?( (and|or) \w+)?"
 )
 """For a table that has no other way to tell its rows apart."""
+OTHER_DURATIONS = rf"(.* )?({_NOT_THE_DURATION}|bl\d*|at completion|likely|variance|type|units?|format|red\w+)( .*)?"
+"""No second candidates for the duration."""
+ABOUT_DURATIONS = rf"(.* )?{_DURATION}( .*)?"
+TRACKER_UNITS = {"issue (key|id)": "seconds", "work item type": "hours"}
+"""By a heading that shows which tracker has exported a table, the unit of its estimates."""
 ACTUAL_DURATIONS = rf"actual {_DURATION}({_IN_UNIT})?"
 REMAINING_DURATIONS = rf"remaining {_DURATION}({_IN_UNIT})?"
 VAGUE_DURATIONS = (
@@ -177,8 +188,9 @@ OTHER_TIMES = r"(.* )?(lags?|delay|lead|buffer|wait\w*|setup|offset|every|freque
 VAGUE_UNITS = _made_of(r"units?|uom|unidad(es)?|unidades?|unites?|einheit|unita", rf"{_DURATION}|{_TIME}|measure")
 VAGUE_PREDECESSORS = _made_of(
     r"previous|prev|prior|earlier|requires?|needs|after|waits?|waiting|upstream|blockers?|blocked|deps?|depend\w*|"
-    r"anterior(es)?|previ[ao]s?|requiere|despues|apres|voraussetzung(en)?",
-    rf"{_TASKS}|ids?|on|starts?|must|steps?|immediate|list",
+    r"anterior(es)?|previ[ao]s?|requiere|despues|apres|voraussetzung(en)?|relationships|links?|logic|pendahulu|"
+    r"voorgangers?|oncul\w*|foregangare|предшеств\w+|紧前\w*|前置\w*|先行\w*|선행( 작업)?",
+    rf"{_TASKS}|ids?|on|starts?|must|steps?|immediate|list|kegiatan|aktivitas",
 )
 """For a column that lists earlier rows."""
 OTHER_RELATIONS = (
@@ -218,9 +230,27 @@ FIGURES = (
     r"(.* )?(score|rating|probability|impact|complexity|flag)|"
     r"importance|urgency|severity|difficulty|revenue|profit|salary|(\w+ )?rate|precio|preco|prix|preis|"
     r"periodo?|periode|semestre|semester|quarter|semana|semaine|woche|.* (temprano|tardio|mais cedo|mais tarde)|"
-    r"presupuesto|orcamento|floor|revision|(predecessor|successor|dependency|link|task|subtask|record) count"
+    r"прогресс|стоимость|进度|進捗率?|완료|비용|votes|watchers|(.* )?ratio|presupuesto|orcamento|floor|revision|"
+    r"(predecessor|successor|dependency|link|task|subtask|record) count"
 )
 """Numbers that are no demands."""
+GROUPS = r"(\w+ )?(project|phase|stage|group|category|section|epic|milestone|area|labels?|tags?|components?)( \w+)?"
+"""Words that may well be a task's name too."""
+BYSTANDERS = (
+    r"reporter|creator|author|requester|requestor|approver|sponsor|stakeholders?|consulted|informed|accountable|"
+    r"(?!(done|performed|executed) )\w+ed by( \w+)?|\w+ issue link (relat|duplic|clon)\w*|related( \w+)?|sub tasks"
+)
+"""People who do not work on a task, and tasks that it does not wait for."""
+ABOUT_RESOURCES = rf"(.* )?({_PERSON}|equipment|tools|machinery|manpower|labou?r|teams?|trades?|roles?|skills?)( .*)?"
+TEAMS = r"(\w+ )?(teams?|roles?|equipo|equipe)"
+TIME_OFF = (
+    r"(\w+ ){0,2}(leave|vacations?|holidays?|absen\w+|(days?|time) off|pto|unavailab\w+|out of office|urlaub|"
+    r"abwesen\w+|vacaciones|ausencias?|ferias|conges?|ferie|shifts?)( \w+){0,2}"
+)
+WORKING_HOURS = r"(\w+ ){0,2}((hours|hrs|h|days|horas|heures|stunden|ore) (per |a |por |par |pro |al )?" + (
+    r"(day|week|wk|dia|semana|jour|semaine|tag|woche|giorno)|(daily|weekly) (hours|capacity))"
+)
+SHARES = r"(% )?(\w+ )?(allocation|fte|utili[sz]ation|availability|dedicacion|auslastung)( %)?|(assignment|%) units"
 TRADES = r".* (engineer|analyst|scientist|manager|specialist|technician|operator|inspector|worker|crew|team|staff)s?"
 """Demands, even if the first word is that of a figure."""
 _WHEN = r"( ?(date|datum|termin|day|week|month|time))?"
@@ -254,8 +284,11 @@ KINDS = r"((task|row|activity|item) )?(type|kind|tipo|typ|art)"
 SUMMARY_FLAGS = r"(is )?summary|resumen|resumo|recapitulative|sammelvorgang|riepilogo"
 MAIL = r"e ?mail|correo( electronico)?|courriel"
 CAPACITIES = r"capacit(y|ies|e|a)|availab(le|ility)|capacidade?|disponibl?e|disponibilidad|kapazitat|max units"
-SIDE_SHEETS = r".*(res+ource|recurso|risors|assign|calend|kalend|holiday|feiertag|depend|pred|link|relation).*"
-"""The names of a workbook's other sheets that may bear on the schedule."""
+
+
+def is_harmless(title: str) -> bool:
+    """Whether a heading alone shows that its column bears on no schedule."""
+    return bool(title) and says(title, NOTES, FIGURES, BYSTANDERS) and not says(title, TRADES)
 
 
 def start_and_finish(header: Sequence[str]) -> list[int]:
@@ -272,8 +305,9 @@ def start_and_finish(header: Sequence[str]) -> list[int]:
 @lru_cache(maxsize=4096)
 def words(cell: str) -> str:
     """A `heading` without accents, and with a space wherever camelCase has a hump."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=ID)", " ", cell[:100])
-    return heading(re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced)))
+    bare = re.sub(r"(?<=issue link )\((.*)\)", r"\1", cell[:100])  # Jira tells the kind of link in brackets
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=ID)", " ", bare)
+    return heading(unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced))))
 
 
 @lru_cache(maxsize=2**14)

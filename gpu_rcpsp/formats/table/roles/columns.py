@@ -7,60 +7,99 @@ from contextlib import suppress
 from functools import cached_property, partial
 
 from gpu_rcpsp.errors import InputError, suggestion
+from gpu_rcpsp.formats.advice.remedies import Refusal
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.table.cells import terms, vocabulary
-from gpu_rcpsp.formats.table.cells.assignments import is_one_name
+from gpu_rcpsp.formats.table.cells.assignments import folded, is_one_name
 from gpu_rcpsp.formats.table.cells.links import link_types
 from gpu_rcpsp.formats.table.cells.sheet import Rows, Sheet, note
 from gpu_rcpsp.formats.table.cells.spans import unit_in
 from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
 from gpu_rcpsp.formats.table.cells.vocabulary import ARROW_ENDS, HEADINGS, VAGUE_ARROW_ENDS, says, words
 from gpu_rcpsp.formats.table.roles import contents
-from gpu_rcpsp.formats.table.roles.header import listing, number_in, option
+from gpu_rcpsp.formats.table.roles.header import guesses, listing, number_in, using
 
 ESTIMATES = ("optimistic", "likely", "pessimistic")
 _FIRST = ("id", "duration", *ESTIMATES)
 """The roles that no capacity takes a column from."""
 _NO_COLUMN = "none"
+SEVERAL = ("predecessors", "successors", "resources", "release", "deadline")
+"""The roles that may have more than one column."""
 
 
 class Columns:
     def __init__(self, sheet: Sheet, reading: Reading) -> None:
-        self._header, self._rows = sheet.header, sheet.rows
+        self._header, self._rows, self._found = sheet.header, sheet.rows, reading.found
         self.roles: dict[str, list[int]] = {}
         """Empty where the user has said that there is none. Without an id, the best name is the "label"."""
         self.capacities: dict[int, str] = {}
-        """The columns of demands, with the cell that gives the capacity."""
-        self.spare = self._without_copies()
+        """The columns of demands, with the cell that gives the capacity, if one does."""
+        self.spare = [column for column in self._without_copies() if column not in sheet.joined]
         self.dropped = [c for name in reading.ignore_columns for c in self._all_called(name)]
         """By the user's choice."""
-        self.rivals: list[int] = []
-        """Of a column that has a role."""
         self.capacity_rows: Rows = []
         self.chosen = reading.columns.keys()
+        self.events: list[int] = []
+        """The two columns with the ends of each activity's arrow, or none."""
+        try:
+            self._assign(sheet, reading)
+        finally:
+            self._mark()
 
+    def _assign(self, sheet: Sheet, reading: Reading) -> None:
         self._claim(self.dropped)
         for role, given in reading.columns.items():
-            self._choose(role, given)
-        self._find_label_and_duration()
-        self._find_capacities(reading)
+            self._choose(role, given if isinstance(given, Sequence) and not isinstance(given, str) else [given])
+        if sheet.is_headed or not self.chosen.isdisjoint(("duration", "likely")):
+            self._find_label_and_duration()
+        self._require_label_and_duration(sheet)
+        self._find_capacities(reading, sheet)
         for role in HEADINGS:
             if role not in _FIRST:
-                self._find(role, self._patterns(role))
-        self._refuse_shared_effort()
-        self._refuse_work_so_far()
+                self._find(role, self.patterns(role))
         if not unit_in(self._header[self.duration]):
             self._tell("unit", contents.units_in)
         if not self.of("predecessors", "successors"):
-            ids, names = self._cells(self.label), [cell for c in self.of("name")[:1] for cell in self._cells(c)]
-            self._tell("predecessors", partial(contents.predecessors_in, ids=ids, names=names))
+            keys = [self._cells(column) for column in self.keys()]
+            names = [cell for column in self.of("name")[:1] for cell in self._cells(column)]
+            self._tell("predecessors", partial(contents.predecessors_in, keys=keys, names=names))
         self._prefer_detailed_links()
         self._find_link_types()
         self.events = self._find_events()
-        """The two columns with the ends of each activity's arrow, or none."""
-        for role in {*reading.columns, "duration", "id", "name", "outline", *ESTIMATES}:
-            patterns = HEADINGS[role] + vocabulary.VAGUE_DURATIONS * (role == "duration")
-            self.rivals += [column for column in self.spare if says(self._header[column], *patterns)]
+        for column, role in sheet.joined.items():
+            self.roles.setdefault(role, []).append(column)
+        self._refuse_shared_effort()
+        self._refuse_work_so_far()
+
+    def take(self, column: int, role: str) -> None:
+        self.roles[role] = [column]
+        self._claim([column])
+        self._mark()
+
+    def _mark(self) -> None:
+        found = self._found
+        roles = {column: role.replace("label", "name") for role, own in self.roles.items() for column in own}
+        roles |= dict.fromkeys(self.capacities, "demands on a resource") | dict.fromkeys(self.events, "events")
+        for column, title in enumerate(self._header):
+            if column in roles:
+                found.mark(column, title, "used", roles[column])
+            elif column in self.dropped:
+                found.mark(column, title, "ignored", "by --ignore-column")
+            elif column in self.spare:
+                found.mark(column, title, "undecided", "it has no role so far")
+            else:
+                found.mark(column, title, "harmless", "it repeats another column")
+
+    def keys(self) -> list[int]:
+        """The columns by which a link may name a row, the likeliest first."""
+        keys, count = [self.label, *self.of("outline")], len(set(self._filled(self.label))) - len(self.capacity_rows)
+        for column in self.spare:
+            labels, title = self._filled(column), self._header[column]
+            is_worded = 2 * sum(map(str.isdigit, labels)) < len(labels) and not says(title, vocabulary.NOTES)
+            is_like_ids = says(title, *HEADINGS["id"]) or (title and is_counter(title)) or is_worded
+            if is_like_ids and len(set(map(str.casefold, labels))) >= count:
+                keys.append(column)
+        return list(dict.fromkeys(keys))
 
     def of(self, *roles: str) -> list[int]:
         columns: list[int] = []
@@ -106,17 +145,17 @@ class Columns:
         title = self._header[named(self._header, [str(given)], "column")[str(given)]]
         return [column for column, other in enumerate(self._header) if other == title]
 
-    def _choose(self, role: str, given: str | int) -> None:
-        if given == _NO_COLUMN and given not in self._header:
-            self.roles[role] = []
-            return
-        columns = self._all_called(number_in(given) or given)
-        if len(distinct := [column for column in columns if column in self.spare]) > 1:
-            raise InputError(
-                f"there are several columns called {given}: give a number, as in --column {role}={columns[0] + 1}"
-            )
-        self.roles[role] = distinct or columns[:1]
-        self._claim(columns)
+    def _choose(self, role: str, given: Sequence[str | int]) -> None:
+        if len(given) > 1 and role not in SEVERAL:
+            raise InputError(f"--column gives {role} twice")
+        self.roles[role] = []
+        for name in (name for name in given if name != _NO_COLUMN or name in self._header):
+            columns = self._all_called(number_in(name) or name)
+            if len(distinct := [column for column in columns if column in self.spare]) > 1 and role not in SEVERAL:
+                remedies = (using(role, self._header, column, instead_of=distinct) for column in distinct)
+                raise Refusal(f"there are several columns called {name}", *remedies)
+            self.roles[role] += distinct or columns[:1]
+            self._claim(columns)
 
     def _find_label_and_duration(self) -> None:
         self._find("id", HEADINGS["id"])
@@ -155,22 +194,22 @@ class Columns:
             self._tell("id", contents.labels_in)
         if self.of("duration"):
             self.spare = sorted(self.spare + [c for role in ESTIMATES for c in self.roles.pop(role, [])])
-        for role, has_one in (
-            ("id", self.of("id", "label", "outline")),
-            ("duration", self.of("duration") or len(self.of(*ESTIMATES)) == 3),
-        ):
-            if not has_one:
-                raise InputError(
-                    f"no column is left for the {role}; the headings are {listing(self._header)}. "
-                    f"Name one, as in {option(role, self._header, next(iter(self.spare), 0))}"
-                )
+
+    def _require_label_and_duration(self, sheet: Sheet) -> None:
+        has_label, timed = bool(self.of("id", "label", "outline")), self.of("duration")
+        if not has_label or not (timed or len(self.of(*ESTIMATES)) == 3):
+            free = {column: self._cells(column) for column in (*self.spare, *timed)}
+            remedies = guesses(self._header, free, has_label=has_label)
+            found, cells = ("headings are", self._header) if sheet.is_headed else ("first row is", self._rows[0][1])
+            cause = f"found no header row with an id and a duration column; the {found} {listing(cells)}"
+            hint = ". None seems to hold durations; if one does, name it with --column duration=HEADING"
+            raise Refusal(cause + hint * (not remedies), *remedies)
 
     def _tell(self, role: str, find: Callable[[Sequence[str], contents.Free], list[int]]) -> None:
         """By the cells, where no heading has."""
         if role not in self.roles:
             for column in find(self._header, self._free()):
-                self.roles[role] = [column]
-                self._claim([column])
+                self.take(column, role)
                 title = listing([self._header[column]]) or column + 1
                 note(f"the column {title} is taken as the {role}, by its cells; --column gives another")
 
@@ -182,10 +221,12 @@ class Columns:
             return
         names = self.of("resources")
         is_alone = len(names) < 2 and all(is_one_name(cell) for column in names for cell in self._filled(column))
-        if not is_alone or self.capacities or self.of("amount") or not self._is_time(self.duration):
-            raise InputError(
+        is_time = unit_in(title) or all(map(unit_in, self._filled(self.duration)))  # as opposed to points or sizes
+        if not (is_alone and is_time) or self.capacities or self.of("amount") or self._candidates([vocabulary.STARTS]):
+            raise Refusal(
                 f"the column {title} holds effort, which need not be the time that a task takes: add a column of "
-                f"durations, or take it for one with {option('duration', self._header, self.duration)}"
+                "durations, or take it for one",
+                using("duration", self._header, self.duration),
             )
         note(f"the column {title} is taken as the duration, with one person on each task")
 
@@ -193,14 +234,11 @@ class Columns:
         is_actual = "duration" not in self.chosen and says(self._header[self.duration], vocabulary.ACTUAL_DURATIONS)
         for column in self._candidates([vocabulary.REMAINING_DURATIONS]) if is_actual else ():
             if any(re.search("[1-9]", cell) for cell in self._cells(column)):
-                raise InputError(
+                raise Refusal(
                     f"the column {self._header[self.duration]} holds only the time spent so far: add a column of whole "
-                    f"durations, or schedule what is left with {option('duration', self._header, column)}"
+                    "durations, or schedule what is left",
+                    using("duration", self._header, column),
                 )
-
-    def _is_time(self, column: int) -> bool:
-        """As opposed to points or sizes."""
-        return bool(unit_in(self._header[column])) or all(map(unit_in, self._filled(column)))
 
     def _begins_with_ids(self) -> bool:
         """Whether the first column numbers the rows, under a heading such as Tid."""
@@ -211,7 +249,7 @@ class Columns:
         is_named_so = bool(re.search(r"(?i)(id|no|nr|num|#)\W*$", title))
         return is_named_so and all(re.fullmatch(r"\d{1,9}", cell) for cell in cells) and len(set(cells)) == len(cells)
 
-    def _find_capacities(self, reading: Reading) -> None:
+    def _find_capacities(self, reading: Reading, sheet: Sheet) -> None:
         for place, cells in self._rows:
             duration = cells[self.duration]
             labels = cells if is_blank(duration) else [cells[self.label]] if duration == "0" else []
@@ -223,20 +261,18 @@ class Columns:
                 is_numeric = re.search(r"\d", cells[column]) or any(map(str.isdecimal, self._cells(column)))
                 if not is_blank(cells[column]) and is_numeric and not is_counter(self._header[column]):
                     self.capacities[column] = cells[column]
-        for name, capacity in reading.capacity.items():
+        listed = set(map(folded, sheet.capacities))
+        for name in [*reading.capacity, *(title for title in self._header if folded(title) in listed)]:
             with suppress(InputError):  # it may be a name in a cell
                 column = named(self._header, [name], "column")[name]
                 if column in self.spare and all(not c[0].isalpha() or is_tick(c) for c in self._filled(column)[-1:]):
-                    self.capacities[column] = str(capacity)
+                    self.capacities.setdefault(column, "")
         self.capacities = dict(sorted(self.capacities.items()))
         self._claim(self.capacities)
 
-    def _patterns(self, role: str) -> Sequence[str]:
-        has_answers = role in ("release", "deadline") and any(
-            says(title, vocabulary.COMPUTED) for title in self._header
-        )
-        if has_answers:
-            self.rivals += self._candidates(HEADINGS[role][1:])
+    def patterns(self, role: str) -> Sequence[str]:
+        """Beside a slack, an earliest start or a latest finish is an answer too."""
+        has_answers = role in ("release", "deadline") and any(says(t, vocabulary.COMPUTED) for t in self._header)
         return HEADINGS[role][:1] if has_answers else HEADINGS[role]
 
     def _candidates(self, patterns: Sequence[str]) -> list[int]:
@@ -255,11 +291,15 @@ class Columns:
             filled = empty
         if role == "name" and filled:  # beside ids, a wrong choice changes no time
             filled = [max(filled, key=lambda column: len(set(self._filled(column))))] if self.of("id") else filled
+        units = {unit_in(self._header[column]): column for column in filled}
+        if patterns is vocabulary.VAGUE_DURATIONS and len(filled) == 2 and units.keys() == {"days", "hours"}:
+            filled = [units["days"]]  # the hours are the effort
         if len(filled) > 1 and not self._add_up(role, filled):
             shown = "id" if role == "label" else role
-            choices = " or ".join(option(shown, self._header, column) for column in filled[:5])
-            raise InputError(
-                f"several columns may hold the {shown}; the headings are {listing(self._header)}. Choose with {choices}"
+            choices = [filled] * (role in SEVERAL) + [[column] for column in filled]
+            raise Refusal(
+                f"several columns may hold the {shown}; the headings are {listing(self._header)}",
+                *(using(shown, self._header, *own, instead_of=filled) for own in choices),
             )
         if filled:
             self.roles[role] = filled
@@ -271,6 +311,8 @@ class Columns:
         if role == "resources":
             is_ticked = len(set(filled)) <= 2 and filled and all(says(cell, terms.YES, terms.NO) for cell in filled)
             return not is_ticked and 2 * sum(bool(re.fullmatch(r"[-+\d.,% ]+", c)) for c in filled) <= len(filled)
+        if role == "name":  # MS Project's "Summary" says yes or no, and Jira's is the name
+            return not says(self._header[column], "summary") or not all(says(c, terms.YES, terms.NO) for c in filled)
         if role == "milestone":  # unless it gives each row a code
             return len(set(filled)) < max(3, len(self._rows)) or any(says(cell, terms.YES) for cell in filled)
         if role == "amount":

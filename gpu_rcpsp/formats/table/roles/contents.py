@@ -13,6 +13,7 @@ from gpu_rcpsp.formats.table.cells.vocabulary import FIGURES, HEADINGS, says, wo
 
 Free = Mapping[int, Sequence[str]]
 """The cells of each column that has no role yet."""
+MOST_KEYS = 6
 _WITH_ROLES = tuple(pattern for patterns in HEADINGS.values() for pattern in patterns)
 _AMOUNT = re.compile(r"\d[\d.,]* ?([^\W\d]*)\??")
 _DETAIL = re.compile(rf": ?({'|'.join(terms.LINK_TYPES)})\b[^,;]*")
@@ -55,16 +56,18 @@ def units_in(header: Sequence[str], free: Free) -> list[int]:
     )
 
 
-def predecessors_in(header: Sequence[str], free: Free, ids: Sequence[str], names: Sequence[str]) -> list[int]:
+def predecessors_in(
+    header: Sequence[str], free: Free, keys: Sequence[Sequence[str]], names: Sequence[str]
+) -> list[int]:
     """Lists of earlier rows. Under a heading that hints at nothing, they must join up all rows, and not as a tree."""
 
-    def fits(column: int) -> bool:
+    def fits(column: int, links: Links) -> bool:
         title = header[column]
         is_hinted = _resembles(title, "predecessors") or says(title, vocabulary.VAGUE_PREDECESSORS)
         if not is_hinted and says(title, FIGURES, vocabulary.NOTES, vocabulary.OTHER_RELATIONS, *_WITH_ROLES):
             return False
         try:
-            lists = [[mention.row for mention in links.mentions(cell)] for cell in free[column]]
+            lists = [[mention.row for mention in links.mentions(cell, row)] for row, cell in enumerate(free[column])]
         except InputError:
             return False
         is_upward = all(other < row for row, others in enumerate(lists) for other in others)
@@ -72,10 +75,10 @@ def predecessors_in(header: Sequence[str], free: Free, ids: Sequence[str], names
             return False
         joined = {end for row, others in enumerate(lists) for other in others for end in (row, other)}
         is_listed = any(len(others) > 1 and re.search(r"[,; ]", free[column][row]) for row, others in enumerate(lists))
-        return is_hinted or (is_listed and len(ids) > 4 and len(joined) == len(ids))
+        return is_hinted or (is_listed and len(joined) == len(lists) > 4)
 
-    links = Links(ids, names)
-    return _only([column for column in free if fits(column)])
+    by_keys = [Links(ids, names) for ids in keys[:MOST_KEYS]]
+    return _only([column for column in free if any(fits(column, links) for links in by_keys)])
 
 
 def details_in(free: Free, lists: Sequence[str]) -> list[int]:

@@ -1,7 +1,6 @@
-"""Durations for a plan that has only a start and a finish for each task."""
+"""What starts and finishes tell of a table that lacks durations or links."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -14,14 +13,10 @@ from gpu_rcpsp.formats.table.cells.milestones import milestone_test
 from gpu_rcpsp.formats.table.cells.sheet import Sheet, note
 from gpu_rcpsp.formats.table.cells.spans import unit_in
 from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle, is_blank
-from gpu_rcpsp.model.description.calendar import Calendar
 from gpu_rcpsp.model.quantities import Exact, plain
 
-_REMEDY = "add a column of durations"
-_ORDERING = ("predecessors", "successors", "release", "pin")
 
-
-class _Scale(NamedTuple):
+class Scale(NamedTuple):
     """What starts and finishes are counted in."""
 
     unit: str
@@ -29,13 +24,10 @@ class _Scale(NamedTuple):
     """By cell."""
 
 
-def with_durations(sheet: Sheet, chosen: Collection[str], calendar: Calendar | None) -> Sheet:
-    """With a column of them, and one of releases if only the starts keep the tasks in order."""
+def with_durations(sheet: Sheet, holidays: Collection[date]) -> Sheet:
     start, finish = vocabulary.start_and_finish(sheet.header)
     is_milestone = milestone_test(sheet.header)
-    places = {cells[c]: place for place, cells in reversed(sheet.rows) for c in (start, finish)}
-    places = {cell: place for cell, place in places.items() if not is_blank(cell) and cell not in sheet.header}
-    unit, times = _by_dates(places, calendar) or _by_numbers(places, sheet, unit_in(sheet.header[start]))
+    (unit, times), *_ = scales_of(sheet, (start, finish), holidays, needs_days=True)
     spans, instants = {}, {}
     for place, cells in sheet.rows:
         if cells[start] in times and cells[finish] in times:
@@ -50,59 +42,45 @@ def with_durations(sheet: Sheet, chosen: Collection[str], calendar: Calendar | N
     durations = instants | {place: str(plain(last - first + is_inclusive)) for place, (first, last) in spans.items()}
     until = "up to and including" if is_inclusive else "until"
     note(f"each duration is the {unit or 'time'} from {sheet.header[start]} {until} {sheet.header[finish]}")
-    timed = _with_column(sheet, f"Duration ({unit})", [durations.get(place, "") for place, _ in sheet.rows])
-    if _has_order(sheet, chosen) or not times:
-        return timed
-    note(
-        f"there are no links, so no task begins before its {sheet.header[start]}, counted from the earliest; "
-        "--column release=none frees them"
-    )
-    origin = min(times.values())
-    releases = {cell: str(plain(time - origin)) for cell, time in times.items()}
-    return _with_column(timed, "Release", [releases.get(cells[start], "") for _, cells in sheet.rows])
+    return sheet.with_column(f"Duration ({unit})", [durations.get(place, "") for place, _ in sheet.rows])
 
 
-def _with_column(sheet: Sheet, title: str, added: Sequence[str]) -> Sheet:
-    rows = [(place, [*cells, cell]) for (place, cells), cell in zip(sheet.rows, added, strict=True)]
-    return replace(sheet, header=[*sheet.header, title], rows=rows)
-
-
-def _has_order(sheet: Sheet, chosen: Collection[str]) -> bool:
-    patterns = [pattern for role in _ORDERING for pattern in vocabulary.HEADINGS[role]]
-    columns = [column for column, title in enumerate(sheet.header) if vocabulary.says(title, *patterns)]
-    is_filled = any(not is_blank(cells[column]) for _, cells in sheet.rows for column in columns)
-    return is_filled or any(role in chosen for role in _ORDERING)
-
-
-def _by_dates(places: dict[str, str], calendar: Calendar | None) -> _Scale | None:
-    """A plan that never begins or ends anything on a day off takes its days off."""
+def scales_of(sheet: Sheet, columns: Sequence[int], holidays: Collection[date], *, needs_days: bool) -> list[Scale]:
+    """The likeliest first: a plan that never begins or ends anything on a day off takes its days off."""
+    places = {cells[c]: place for place, cells in reversed(sheet.rows) for c in columns}
+    titles = [sheet.header[column] for column in columns]
+    places = {cell: place for cell, place in places.items() if not is_blank(cell) and cell not in titles}
     style, days = DateStyle(places), dict[str, date]()
     for cell, place in places.items():
         with located(place):
             day = style.read(cell, "a start or finish")
-            if isinstance(day, datetime):
-                raise InputError(f"{cell} has a time of day, but the working hours are not known: {_REMEDY}")
+            if isinstance(day, datetime) and needs_days:
+                raise InputError(
+                    f"{cell} has a time of day, but the working hours are not known: add a column of durations"
+                )
             days |= {cell: day} if day else {}
     if len(days) < len(places):
         for cell in (cell for cell in places if days and cell not in days):
-            raise InputError(f"{places[cell]}: {cell[:40]!r} is no date: write one as 2027-03-01, or {_REMEDY}")
-        return None
-    holidays = np.array(sorted(calendar.holidays) if calendar else [], "datetime64[D]")
+            raise InputError(f"{places[cell]}: {cell[:40]!r} is no date: write one as 2027-03-01")
+        return [_by_numbers(places, sheet, unit_in(titles[0]))]
+    if len({day.time() for _, cells in sheet.rows if isinstance(day := days.get(cells[columns[0]]), datetime)}) > 1:
+        raise InputError("the tasks start at several times of day, but the working hours are not known")
+    days_off = np.array(sorted(holidays), "datetime64[D]")
     own = np.array(list(days.values()), "datetime64[D]")
-    if np.is_busday(own, holidays=holidays).all():
-        counts = np.busday_count(date(2000, 1, 3), own, holidays=holidays)
-        return _Scale("working days", dict(zip(days, counts.tolist(), strict=True)))
-    return _Scale("calendar days", {cell: day.toordinal() for cell, day in days.items()})
+    counts = np.busday_count(date(2000, 1, 3), own, holidays=days_off)
+    working = Scale("working days", dict(zip(days, counts.tolist(), strict=True)))
+    running = Scale("calendar days", {cell: day.toordinal() for cell, day in days.items()})
+    return [working, running] if np.is_busday(own, holidays=days_off).all() else [running, working]
 
 
-def _by_numbers(places: dict[str, str], sheet: Sheet, unit: str) -> _Scale:
+def _by_numbers(places: dict[str, str], sheet: Sheet, unit: str) -> Scale:
     style, times = NumberStyle(places, sheet.delimiter), dict[str, Exact]()
     for cell, place in places.items():
         with located(place):
             if BARE_DATE.fullmatch(cell) or not cell.replace(",", "").replace(".", "").isdecimal():
-                raise InputError(f"{cell[:40]!r} is no date: write one as 2027-03-01, or {_REMEDY}")
+                raise InputError(f"{cell[:40]!r} is no date: write one as 2027-03-01")
             times[cell] = style.read(cell, "a start or finish")
-    return _Scale(unit, times)
+    return Scale(unit, times)
 
 
 def _counts_the_finish(spans: Collection[tuple[Exact, Exact]], unit: str) -> bool:

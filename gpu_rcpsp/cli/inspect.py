@@ -1,0 +1,142 @@
+"""The `inspect` command."""
+
+import json as json_module
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpu_rcpsp.cli import options, terminal
+from gpu_rcpsp.errors import InputError, ReadingWarning, located
+from gpu_rcpsp.formats.advice.parts import Part
+from gpu_rcpsp.formats.advice.trials import Advice, counts_of, size_of
+from gpu_rcpsp.formats.projects import attempt
+from gpu_rcpsp.formats.reading import Reading
+from gpu_rcpsp.formats.text import read_bytes
+from gpu_rcpsp.model.description.parts import Mode
+from gpu_rcpsp.model.description.project import Project, links_of
+from gpu_rcpsp.model.labels import printable
+from gpu_rcpsp.model.quantities import exact, plain
+
+FIRST_TASKS = 10
+Entry = dict[str, Any]
+
+
+@click.command()
+@click.argument("file", type=options.PATH)
+@options.telling
+@options.json
+def inspect(file: Path, told: Reading, json: bool) -> None:
+    """Show how a file is read, even if it is refused, and solve nothing."""
+    with located(file):
+        data = read_bytes(file)
+    with warnings.catch_warnings(record=True, action="always", category=ReadingWarning) as notes:
+        try:
+            outcome: Project | Advice | InputError = attempt(file, data, told)
+        except InputError as error:
+            outcome = error
+    proposals = outcome.proposals if isinstance(outcome, Advice) else []
+    project = outcome if isinstance(outcome, Project) else next((own.project for own in proposals), None)
+    report = {
+        "format": told.found.role or None,
+        **_parts(told.found),
+        "notes": list(dict.fromkeys(str(note.message) for note in notes)),
+        "refusal": None if isinstance(outcome, Project) else str(outcome),
+        "proposals": [{"options": own.flags(), "effect": own.effect, **counts_of(read)} for own, read in proposals],
+        "counts": project and counts_of(project),
+        "resources": list(_resources(project)) if project else [],
+        "first_tasks": list(_first_tasks(project)) if project else [],
+        "left_out": list(project.left_out) if project else [],
+    }
+    if json:
+        terminal.show_json(json_module.dumps(report, indent=2, ensure_ascii=False) + "\n")
+    else:
+        _show(report, project)
+
+
+def _parts(whole: Part) -> dict[str, list[Entry]]:
+    def entry(part: Part) -> Entry:
+        return {"name": part.name, "status": part.status, "role" if part.status == "used" else "reason": part.role}
+
+    sheets = [part for key, part in whole.parts.items() if isinstance(key, str)]
+    columns = [
+        {"sheet": owner.name or None, "number": key + 1, **entry(part)}
+        for owner in (whole, *sheets)
+        for key, part in owner.parts.items()
+        if isinstance(key, int)
+    ]
+    return {"sheets": list(map(entry, sheets)), "columns": columns}
+
+
+def _resources(project: Project) -> Iterator[Entry]:
+    for name, capacity in zip(project.resources, project.capacities.tolist(), strict=True):
+        yield {"name": name, "capacity": capacity}
+
+
+def _first_tasks(project: Project) -> Iterator[Entry]:
+    kept = links_of(project)
+    for task in range(min(project.num_tasks, FIRST_TASKS)):
+        links = [(other, "FS", 0) for other, own in enumerate(kept.successors) if task in own]
+        links += [(own.before, own.type, _number(own.lag)) for own in kept.others if own.after == task]
+        links += [(other, own.type, _number(own.lag)) for own in kept.wide if task in own.after for other in own.before]
+        modes = project.modes.get(task) or [Mode(project.durations[task].item(), project.demands[task].tolist())]
+        ways = [
+            {
+                "duration": _number(mode.duration),
+                "demands": {name: need for name, need in zip(project.resources, mode.demands, strict=True) if need},
+            }
+            for mode in modes
+        ]
+        dates = {"release": project.releases, "deadline": project.deadlines, "pin": project.pins}
+        yield {
+            "id": project.ids[task],
+            "name": project.names[task],
+            **ways[0],
+            "predecessors": [{"id": project.ids[other], "type": kind, "lag": lag} for other, kind, lag in links],
+            **{kind: _number(times[task]) for kind, times in dates.items() if task in times},
+            **({"modes": ways} if len(ways) > 1 else {}),
+        }
+
+
+def _number(value: object) -> Any:
+    return plain(exact(value, "a time"))
+
+
+def _show(report: Entry, project: Project | None) -> None:
+    print(f"Format: {report['format'] or 'unknown'}")
+    for things, header in (("sheets", ["sheet"]), ("columns", ["sheet"] * bool(report["sheets"]) + ["", "column"])):
+        if report[things]:
+            print()
+            rows = [list(entry.values())[-len(header) - 2 :] for entry in report[things]]
+            terminal.show_table([*header, "status", "role, or why it has none"], rows, range(5))
+    lines = [f"Note: {note}" for note in report["notes"]]
+    lines += [f"Refused: {report['refusal']}"] if report["refusal"] else []
+    if project is not None:
+        read = f"With {report['proposals'][0]['options']} it would be read" if report["refusal"] else "Read"
+        resources = ", ".join(f"{own['name']} ({own['capacity']})" for own in report["resources"])
+        lines += [f"{read} as {size_of(project)}", *[f"Resources: {resources}"] * bool(resources)]
+        lines += [f"Left out: {', '.join(project.left_out)}"] * bool(project.left_out)
+    print("", *map(printable, lines), sep="\n")
+    if tasks := list(map(_cells, report["first_tasks"])):
+        print()
+        header = [title for title in tasks[0] if any(task[title] for task in tasks)]
+        terminal.show_table(header, ([task[title] for title in header] for task in tasks), range(len(header)))
+
+
+def _cells(task: Entry) -> dict[str, str]:
+    ways = task.get("modes", [task])
+    links = (
+        own["id"] + f" {own['type']}{own['lag']:+g}" * (own["type"] != "FS" or own["lag"] != 0)
+        for own in task["predecessors"]
+    )
+    crews = (" + ".join(f"{name}[{need}]" for name, need in way["demands"].items()) for way in ways)
+    return {
+        "id": task["id"],
+        "name": task["name"],
+        "duration": " or ".join(str(way["duration"]) for way in ways),
+        "predecessors": ", ".join(links),
+        "demands": " or ".join(crews),
+        **{kind: str(task.get(kind, "")) for kind in ("release", "deadline", "pin")},
+    }

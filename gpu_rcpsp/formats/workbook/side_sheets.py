@@ -1,0 +1,341 @@
+"""The sheets beside the tasks. What those of links, crews, resources and holidays hold is added to the task table."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+
+from gpu_rcpsp.errors import InputError, located
+from gpu_rcpsp.formats.advice.parts import Part
+from gpu_rcpsp.formats.advice.remedies import Refusal
+from gpu_rcpsp.formats.reading import Reading
+from gpu_rcpsp.formats.table.cells import terms, vocabulary
+from gpu_rcpsp.formats.table.cells.assignments import as_amount, folded, is_one_name, names_in
+from gpu_rcpsp.formats.table.cells.dates import DateStyle
+from gpu_rcpsp.formats.table.cells.links import Links, link_types
+from gpu_rcpsp.formats.table.cells.sheet import Sheet
+from gpu_rcpsp.formats.table.cells.spans import unit_in
+from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle, is_blank
+from gpu_rcpsp.formats.table.cells.vocabulary import HEADINGS, is_harmless, says
+from gpu_rcpsp.formats.table.roles.header import ignoring, titled
+from gpu_rcpsp.formats.workbook import side_words
+from gpu_rcpsp.formats.workbook.pages import Page
+from gpu_rcpsp.model import limits
+from gpu_rcpsp.model.quantities import Exact
+
+_LABELS = (*HEADINGS["id"], *HEADINGS["name"], *HEADINGS["outline"])
+_LONGEST_BREAK = 366
+
+
+class Side:
+    """One of those sheets. Its header is the row with the most known headings."""
+
+    def __init__(self, title: str, page: Page, ignored: Collection[str], found: Part) -> None:
+        self.title, self._page, self._found = title, page, found
+        rows = [row for row in page.first_rows() if row]
+        top = max(rows[:10], key=lambda row: (sum(says(c, *side_words.KNOWN) for c in row), min(len(row), 2)))
+        self._top, width = list(top), max(map(len, rows))
+        self.header, *self.sample = (row + [""] * (width - len(row)) for row in rows[rows.index(top) :])
+        self.cells = {cell for row in rows for cell in row if cell}
+        """Of its first rows."""
+        self.dropped = [c for c, heading in enumerate(self.header) if heading and heading.casefold() in ignored]
+        self.free = [c for c in range(width) if c not in self.dropped and self.filled(c)]
+        self.roles: dict[str, int] = {}
+
+    def filled(self, column: int) -> list[str]:
+        return [row[column] for row in self.sample if not is_blank(row[column])]
+
+    def headed(self, *patterns: str) -> list[int]:
+        return [column for column in self.free if says(self.header[column], *patterns)]
+
+    def take(self, role: str, columns: Sequence[int]) -> None:
+        """The first has the role. The others say the same in another way, as a name does beside an id."""
+        for column in columns:
+            self.roles.setdefault(role, column)
+            self.free.remove(column)
+            self._found.mark(column, self.header[column], "used", role)
+
+    def rows(self) -> list[tuple[str, list[str]]]:
+        return self._page.table(lambda cells: cells[: len(self._top)] == self._top).rows
+
+    def records(self) -> Iterator[tuple[str, dict[str, str]]]:
+        """By role, the cells that are not blank."""
+        for place, cells in self.rows():
+            if record := {role: cells[c] for role, c in self.roles.items() if not is_blank(cells[c])}:
+                yield place, record
+
+    def leave_out(self, doubts: dict[int, str]) -> list[str]:
+        """The columns without a role, of which those with `doubts` are refused."""
+        for column in self.dropped:
+            self._found.mark(column, self.header[column], "ignored", "by --ignore-column")
+        for column in self.free:
+            reason = f"it {doubts[column]}" if column in doubts else "it names no task and no resource"
+            self._found.mark(column, self.header[column], "suspect" if column in doubts else "harmless", reason)
+        for column, doubt in doubts.items():
+            remedies = [ignoring(self.header, "constraints", *doubts)] * all(self.header[c] for c in doubts)
+            raise Refusal(f"{titled(self.header, column)} {doubt}", *remedies)
+        return [f"{titled(self.header, column)} of the sheet {self.title}" for column in self.dropped + self.free]
+
+
+class Surroundings:
+    """A task table, and what has been read for it from other sheets."""
+
+    def __init__(self, tasks: Sheet, reading: Reading) -> None:
+        self._tasks, self._heeds_resources = tasks, not reading.ignore_resources
+        self._added: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
+        """By role and row of the task table."""
+        self._capacities: dict[str, Exact] = {}
+        self._holidays: set[date] = set()
+        self._names: dict[str, str] = {}
+        """Of the resources, by their ids too."""
+        self.left_out: list[str] = []
+
+        def has_role(column: int, *roles: str) -> bool:
+            title, chosen = tasks.header[column], [reading.columns.get(role) for role in roles]
+            is_chosen = any(own in chosen for own in (title, column + 1, str(column + 1)))
+            return is_chosen or any(says(title, *HEADINGS[role]) for role in roles)
+
+        columns = [[cells[column] for _, cells in tasks.rows] for column in range(len(tasks.header))]
+        self._keys = [own for column, own in enumerate(columns) if has_role(column, "id", "name", "outline")]
+        self._keys = [_first_uses(own) for own in self._keys or columns[:1]]
+        self._finders = [Links(key, ()) for key in self._keys]
+        crews = {cell for column, own in enumerate(columns) if has_role(column, "resources") for cell in own}
+        self._staff = names_in(",".join(crews))
+        self._staff |= {folded(title) for title in tasks.header if title and not says(title, *side_words.KNOWN)}
+
+    def table(self) -> Sheet:
+        tasks = replace(self._tasks, capacities=self._capacities, holidays=sorted(self._holidays))
+        for role, by_row in self._added.items():
+            cells = ["; ".join(by_row.get(row, ())) for row in range(len(tasks.rows))]
+            tasks = replace(tasks, joined={**tasks.joined, len(tasks.header): role})
+            tasks = tasks.with_column(f"{role} (from another sheet)", cells)
+        return tasks
+
+    def role_of(self, side: Side) -> str:
+        """Empty if it has none. Otherwise its columns now have theirs."""
+        for role, fits in (("links", self._has_links), ("assignments", self._has_crews), ("resources", _has_staff)):
+            if (role == "links" or self._heeds_resources) and fits(side):
+                return role
+        is_personal = side.headed(vocabulary.ABOUT_RESOURCES, *HEADINGS["resources"]) or self._names_staff(side.cells)
+        return "holidays" if not is_personal and _has_holidays(side) else ""
+
+    def read(self, side: Side, role: str) -> None:
+        readers = {"links": self._read_links, "assignments": self._read_crews, "resources": self._read_staff}
+        readers.get(role, self._read_holidays)(side)
+        self.left_out += side.leave_out({c: doubt for c in side.free if (doubt := self._doubt(side, c))})
+
+    def suspicion(self, side: Side) -> str:
+        """Why a sheet without a role may bear on the schedule. Empty if it does not."""
+        if says(side.title, side_words.REPORTS) and not side.headed(*side_words.CONSTRAINTS):
+            return ""
+        if not self._heeds_resources and says(side.title, side_words.OF_CREWS, side_words.OF_STAFF):
+            return ""
+        if says(side.title, side_words.OF_LINKS, side_words.OF_CREWS, side_words.OF_TIME) and side.free:
+            return "by its name it bears on the schedule"
+        for row in (side.header, *side.sample):
+            for label, value in pairwise(row):
+                if says(label, vocabulary.WORKING_HOURS) and re.fullmatch(rf"(?!({terms.FULL_TIME})$)\d.*", value):
+                    return f"it gives {label}"
+        tasks = [column for column in side.free if self._names_tasks(side, column)]
+        staff = [column for column in side.free if self._names_staff(side.filled(column))]
+        if (
+            self._names_staff(side.header[1:])
+            or sum(self._finders[0].find(c) is not None for c in side.header if not c.isdigit()) > 1
+        ):
+            return "its headings name tasks or resources"
+        copies = set(map(vocabulary.words, self._tasks.header)) - {""}
+        for column in side.free if tasks or staff else ():
+            heading = side.header[column]
+            is_copy = vocabulary.words(heading) in copies and not says(heading, *side_words.CONSTRAINTS)
+            is_known = is_harmless(heading) or says(heading, *_LABELS, side_words.OF_PEOPLE)
+            if column != (tasks or staff)[0] and not is_copy and (not is_known or self._doubt(side, column)):
+                return f"it names {'tasks' if tasks else 'resources'}, beside {titled(side.header, column)}"
+        return ""
+
+    def _doubt(self, side: Side, column: int) -> str:
+        heading, cells = side.header[column], side.filled(column)
+        is_dated = any(map(_is_date, cells))
+        if says(heading, vocabulary.WORKING_HOURS) or (unit_in(heading) and says(heading, side_words.CAPACITY)):
+            is_full_time = all(re.fullmatch(terms.FULL_TIME, cell) for cell in cells)
+            return "" if is_full_time else "gives working hours, which a table cannot hold"
+        is_personal = "task" not in side.roles and ("resource" in side.roles or self._names_staff(side.cells))
+        if "holiday" not in side.roles and (says(heading, vocabulary.TIME_OFF) or (is_dated and is_personal)):
+            return "may give time off, which a table cannot hold"
+        if says(heading, side_words.WEEKDAYS):
+            return "may give a working week, which a table cannot hold"
+        if is_harmless(heading) or says(heading, *_LABELS, side_words.OF_PEOPLE):
+            return ""
+        if self._names_tasks(side, column):
+            return "names tasks"
+        unlisted = self._staff - self._names.keys() if "resource" in side.roles else self._staff
+        if self._heeds_resources and any(n in unlisted or n + "s" in unlisted for c in cells for n in names_in(c)):
+            return "names resources"
+        return "has numbers of an unknown kind" if all(re.fullmatch(r"[-+\d.,% ]+", c) for c in cells) else ""
+
+    def _finder(self, cells: Collection[str]) -> int | None:
+        """Which column of the task table has most of these cells, if any has more than half."""
+        counts = [sum(map(links.resolves, cells)) for links in self._finders]
+        return counts.index(max(counts)) if 2 * max(counts) > len(cells) else None
+
+    def _names_tasks(self, side: Side, column: int) -> bool:
+        """Any small numbers look like ids, so there the heading must leave room for that."""
+        cells, heading = side.filled(column), side.header[column]
+        is_other = is_harmless(heading) or says(heading, *HEADINGS["id"], vocabulary.COUNTERS)
+        if all(map(str.isdecimal, cells)) and is_other and not says(heading, side_words.TASK):
+            return False
+        return self._finder(cells) is not None
+
+    def _names_staff(self, cells: Collection[str]) -> bool:
+        known = self._staff | self._names.keys()
+        return self._heeds_resources and any(folded(cell) in known for cell in cells)
+
+    def _tasks_under(self, side: Side, *patterns: str) -> list[int]:
+        return [column for column in side.headed(*patterns) if self._finder(side.filled(column)) is not None]
+
+    def _has_links(self, side: Side) -> bool:
+        before, after = self._tasks_under(side, *side_words.BEFORE), self._tasks_under(side, *side_words.AFTER)
+        # A bare "ID" may count the links themselves.
+        own = self._tasks_under(side, side_words.TASK) or self._tasks_under(side, *_LABELS)
+        own = [column for column in own if column not in before + after]
+        if not (before or after) or not ((before and after) or own) or set(before) & set(after):
+            return False
+        side.take("predecessor", before or own)
+        side.take("successor", after or own)
+        side.take("link-type", [column for column in side.free if all(map(link_types, side.filled(column)))][:1])
+        side.take("lag", side.headed(*HEADINGS["lag"])[:1])
+        return True
+
+    def _has_crews(self, side: Side) -> bool:
+        is_titled = says(side.title, side_words.OF_CREWS)
+        tasks = [
+            c for c in side.headed(side_words.TASK, *_LABELS * is_titled) if self._names_tasks(side, c) or is_titled
+        ]
+        tasks = sorted(
+            (c for c in tasks if self._finder(side.filled(c)) is not None),
+            key=lambda c: not says(side.header[c], side_words.TASK),
+        )
+        staff, amounts = side.headed(*HEADINGS["resources"]), side.headed(*side_words.AMOUNT)
+        staff = [column for column in staff if column not in tasks + amounts]
+        others = [column for column in side.free if column not in tasks + staff + amounts]
+        if not (tasks and staff) or (others and not is_titled and not says(side.title, side_words.OF_STAFF)):
+            return False
+        side.take("task", tasks[:1])
+        side.take("resource", sorted(staff, key=lambda column: says(side.header[column], r".* id"))[:1])
+        side.take("amount", amounts[:1])
+        return True
+
+    def _rows_in(self, side: Side, role: str) -> Links:
+        return self._finders[self._finder(side.filled(side.roles[role])) or 0]
+
+    def _read_links(self, side: Side) -> None:
+        firsts, seconds = self._rows_in(side, "predecessor"), self._rows_in(side, "successor")
+        unit = unit_in(side.header[side.roles["lag"]]) if "lag" in side.roles else ""
+        for place, record in side.records():
+            with located(place):
+                lag = record.get("lag", "")
+                lag = lag and f"{'+' * (lag[0] not in '+-')}{lag} {unit * lag[-1].isdigit()}".strip()
+                if len(kinds := link_types(record.get("link-type", "FS"))) != 1:
+                    raise InputError(f"{record['link-type'][:40]} is no type of link, such as FS")
+                for first in firsts.mentions(record.get("predecessor", "")):
+                    for second in seconds.mentions(record.get("successor", "")):
+                        own = first.lag or second.lag
+                        own = own and "+" * (own[0] not in "+-") + own
+                        label = next(key[first.row] for key in self._keys if key[first.row])
+                        link = f"{label} {first.type or second.type or kinds[0]}{own or lag}"
+                        self._added["predecessors"][second.row].append(link)
+
+    def _read_crews(self, side: Side) -> None:
+        tasks, heading = self._rows_in(side, "task"), side.header[side.roles.get("amount", 0)]
+        for place, record in side.records():
+            with located(place):
+                if "resource" not in record:
+                    continue
+                if "task" not in record:
+                    raise InputError(f"{record['resource'][:100]} has no task")
+                crew, amount = record["resource"], as_amount(record.get("amount", "1"), heading)
+                crew = self._names.get(folded(crew), crew)
+                if amount not in ("1", "100%") and not is_one_name(crew):
+                    raise InputError(f"the amount {amount[:40]} needs exactly one resource beside it")
+                for task in tasks.mentions(record["task"]):
+                    self._added["resources"][task.row].append(crew + f"[{amount}]" * (amount not in ("1", "100%")))
+                self._staff |= names_in(crew)
+
+    def _read_staff(self, side: Side) -> None:
+        labels = side.headed(*_LABELS, *HEADINGS["resources"])
+        # Tasks name resources by any of their labels, as long as that tells them apart.
+        labels = [side.roles["resource"], *(c for c in labels if len(set(side.filled(c))) == len(side.sample))]
+        side.take("resource", labels[1:])
+        capacity = side.roles.get("capacity")
+        for place, cells in side.rows():
+            names = [cells[column] for column in labels if cells[column]]
+            name = next((name for name in names if folded(name) in self._staff), "".join(names[:1]))
+            self._names |= dict.fromkeys(map(folded, names), name)
+            if capacity is not None and not is_blank(cell := as_amount(cells[capacity], side.header[capacity])):
+                with located(place):
+                    amount = NumberStyle((), ",").read(re.sub(" ?%$", "e-2", cell), "the capacity")
+                    if self._capacities.get(name, amount) != amount:
+                        raise InputError(f"{name[:100]} has a second capacity, but in a table it cannot change")
+                self._capacities |= dict.fromkeys(names, amount)
+
+    def _read_holidays(self, side: Side) -> None:
+        first, last = side.roles["holiday"], side.roles.get("last day", side.roles["holiday"])
+        rows = [("the first row", side.header), *side.rows()] if _is_date(side.header[first]) else side.rows()
+        style = DateStyle([cells[column] for _, cells in rows for column in (first, last)])
+        for place, cells in (row for row in rows if not is_blank(row[1][first])):
+            with located(place):
+                begin, end = (style.read(cells[column] or cells[first], "a holiday") for column in (first, last))
+                if (
+                    begin is None
+                    or end is None
+                    or isinstance(begin, datetime)
+                    or isinstance(end, datetime)
+                    or end < begin
+                ):
+                    raise InputError(
+                        f"{cells[first][:40]!r} must be a whole day such as 2027-03-01, or begin a run of them"
+                    )
+                limits.check("the days of one holiday", (end - begin).days, _LONGEST_BREAK)
+                self._holidays |= {begin + timedelta(days) for days in range((end - begin).days + 1)}
+
+
+def _has_staff(side: Side) -> bool:
+    capacities = [c for c in side.headed(side_words.CAPACITY) if not unit_in(side.header[c])]
+    capacities = [column for column in capacities if all(cell[0].isdigit() for cell in side.filled(column))]
+    is_titled = says(side.title, side_words.OF_STAFF)
+    names = side.headed(r"(resource |full )?name") + side.headed(*HEADINGS["resources"], *_LABELS * is_titled)
+    names = [column for column in names if column not in capacities]
+    is_sure = any(says(side.header[column], vocabulary.CAPACITIES) for column in capacities)
+    if not names or not (is_titled or is_sure):
+        return False
+    side.take("resource", sorted(names, key=lambda column: says(side.header[column], r"(.* )?id"))[:1])
+    side.take("capacity", sorted(capacities, key=lambda c: not says(side.header[c], r"capacity|max units"))[:1])
+    return True
+
+
+def _has_holidays(side: Side) -> bool:
+    dated = [c for c in range(len(side.header)) if any(map(_is_date, [side.header[c], *side.filled(c)]))]
+    is_titled = says(side.title, side_words.HOLIDAYS)
+    named = [column for column in dated if says(side.header[column], side_words.HOLIDAYS)]
+    if not dated or not (is_titled or any(says(heading, side_words.HOLIDAYS) for heading in side.header)):
+        return False
+    ends = [column for column in dated[1:] if says(side.header[column], vocabulary.FINISHES, r"to|until|last day")]
+    if len(named or dated) != 1 + len(ends) or len(ends) > 1:
+        return False
+    side.free = sorted({*side.free, *dated})
+    side.take("holiday", (named or dated)[:1])
+    side.take("last day", ends)
+    return True
+
+
+def _is_date(cell: str) -> bool:
+    try:
+        return DateStyle(()).read(cell, "") is not None
+    except InputError:  # which day it is may be in doubt
+        return True
+
+
+def _first_uses(labels: Sequence[str]) -> list[str]:
+    """A task may have several rows, one after the other."""
+    return [label * (label != earlier) for label, earlier in zip(labels, ["", *labels], strict=False)]

@@ -1,0 +1,48 @@
+"""The names and headings of the sheets beside the tasks, as patterns like those of a table's `vocabulary`."""
+
+from gpu_rcpsp.formats.table.cells.vocabulary import CAPACITIES, HEADINGS, SHARES, TIME_OFF, WORKING_HOURS
+
+OF_LINKS = r".*(depend|pred|preced|relation|vorganger|abhangig).*|(task )?(links?|edges|arcs|logic)"
+OF_CREWS = r".*(assign|alloca|asigna|zuordn|zuweis|affecta|atribui|staffing).*|crews?|task ?(resources|rsrc)|demands?"
+OF_STAFF = (
+    r".*(res+ource|recurso|risors).*|rsrc|people|staff|team( members)?|crews?|workers|employees|equipment|machines"
+)
+HOLIDAYS = (
+    r"(\w+ ){0,2}(holidays?|feiertage?|festivos?|feriados?|feries?|festivi\w*|non ?working|closures?|shutdowns?)( \w+)?"
+)
+OF_TIME = rf"{HOLIDAYS}|{TIME_OFF}|.*(calend|kalend|availab|disponib|verfugbar|working (hours|time|days)).*"
+REPORTS = (
+    r"(\w+ )?(risks?|raid|issues|budget|costs?|expenses|log|notes|read ?me|instructions|help|about|legend|dashboard|"
+    r"gantt|chart|summary|overview|report|lists|lookups?|dropdowns|contacts|stakeholders|raci)( \w+)?"
+)
+"""Sheets that speak of tasks and people, and bind neither."""
+
+_OF_TASK = r"( (task|activity|job))?( (id|code|no|name))?"
+TASK = (
+    r"(task|activity|job|tarea|actividad|tarefa|atividade|tache|vorgang|aufgabe|attivita)s?( ?(id|code|no|nr|name|#))?"
+)
+BEFORE = (*HEADINGS["predecessors"], rf"(from|source|von|de|desde){_OF_TASK}")
+AFTER = (*HEADINGS["successors"], rf"(to|target|dependent|succ|nach|a|hasta){_OF_TASK}")
+_COUNT = r"units|qty|quantity|count|cantidad|quantidade|quantite|anzahl|menge"
+AMOUNT = (*HEADINGS["amount"], SHARES, _COUNT, r"amount|demand|share")
+CAPACITY = rf"(max(imum)? |total )?({CAPACITIES}|{_COUNT}|headcount|fte)( (units|available|%))?"
+OF_PEOPLE = r"(.* )?(e ?mail|phone|initials|address|department|company|type|kind|unit|currency|rates?|accrue)( .*)?"
+"""Harmless beside a resource."""
+WEEKDAYS = r"(mon|tue|wed|thu|fri)(\w*day)?|(work|working) (days|week|hours|pattern)"
+CONSTRAINTS = tuple(
+    pattern for role in ("predecessors", "successors", "release", "pin") for pattern in HEADINGS[role][:1]
+)
+KNOWN = (
+    *(pattern for patterns in HEADINGS.values() for pattern in patterns),
+    *(
+        *BEFORE,
+        *AFTER,
+        *AMOUNT,
+        CAPACITY,
+        HOLIDAYS,
+        TIME_OFF,
+        WORKING_HOURS,
+        OF_PEOPLE,
+        r"(\w+ )?(date|start|end|finish)",
+    ),
+)

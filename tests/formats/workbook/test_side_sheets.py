@@ -1,0 +1,128 @@
+"""Every sheet is used, harmless and listed, or suspect and refused."""
+
+from datetime import date
+from functools import partial
+
+import pytest
+
+import gpu_rcpsp as gr
+from support.tables import links_of, needs, read_quietly, workbook
+
+TASKS = [["ID", "Task", "Duration"], [1, "Pack", 2], [2, "Drive", 3], [3, "Unpack", 4]]
+STAFFED = [[*row, who] for row, who in zip(TASKS, ("Resources", "Ann", "Bo", "Ann"), strict=True)]
+MARCH = {"start_date": "2027-03-01"}
+
+
+@pytest.fixture
+def read(tmp_path):
+    return partial(read_quietly, tmp_path, name="plan.xlsx")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Predecessor", "Successor"], [1, 2], [2, 3]],
+        [["The logic"], [], ["ID", "From", "To", "Notes"], [1, "Pack", "Drive", "keys"], [2, "Drive", "Unpack"]],
+        [["task_id", "depends_on"], [1], [2, 1], [3, "2"]],
+        [["ID", "Task ID", "Predecessor ID", "Predecessor name"], [1, 2, 1, "Pack"], [2, 3, 2, "Drive"]],
+        [["Tarea", "Sucesora"], ["Pack", "Drive"], ["Drive", "Unpack"]],
+        [["ID", "Predecessors"], [2, 1], [3, 2]],
+    ],
+)
+def test_a_sheet_of_links(read, rows):
+    assert links_of(read(workbook(Tasks=TASKS, Sheet2=rows))) == {"1>2", "2>3"}
+
+
+def test_links_of_a_sheet_have_types_and_lags_and_add_to_the_others(read):
+    tasks = [[*row, link] for row, link in zip(TASKS, ("Predecessors", None, None, 2), strict=True)]
+    links = [["Pred", "Succ", "Type", "Lag (hours)"], [1, 2, "Start to start", 4], [1, 3, "FF", -8]]
+    assert links_of(read(workbook(Tasks=tasks, Links=links), **MARCH)) == {"1>2 SS+0.5", "1>3 FF-1", "2>3"}
+
+
+def test_sheets_of_assignments_and_resources(read):
+    crews = [["ID", "Task ID", "Resource ID", "Units"], [1, 3, "R1", 2], [2, 1, "R1", 1], [3, 1, "R2", "50%"]]
+    staff = [["Resource ID", "Name", "Max Units", "Rate"], ["R1", "Mover", 3, 40], ["R2", "Van", "100%", 9]]
+    project = read(workbook(Tasks=TASKS, Assignments=crews, Resources=staff))
+    assert needs(project) == [{"Mover": 1, "Van": 1}, {}, {"Mover": 2}]
+    assert project.capacities.tolist() == [3, 2]
+    assert "the column Rate of the sheet Resources" in project.left_out
+
+
+def test_a_sheet_gives_the_capacities_of_columns(read):
+    tasks = [[*row, need] for row, need in zip(TASKS, ("Crane", 1, 2, 0), strict=True)]
+    assert read(workbook(Tasks=tasks, Plant=[["Resource", "Available"], ["crane", 5]])).capacities.tolist() == [5]
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Holidays": [[date(2027, 3, 3)], [date(2027, 3, 4)]]},
+        {"Feiertage": [["Name", "Datum"], ["Markt", "3.3.2027"], ["Fest", "4.3.2027"]]},
+        {"Closures": [["From", "To"], [date(2027, 3, 3), date(2027, 3, 4)]]},
+        {"Settings": [["Holiday", "Date"], ["Fair", date(2027, 3, 3)], ["Fair", date(2027, 3, 4)]]},
+    ],
+    ids=lambda sheets: next(iter(sheets)),
+)
+def test_a_sheet_of_holidays(read, sheets):
+    data = workbook(Tasks=TASKS, **sheets)
+    assert read(data, **MARCH).calendar.holidays == (date(2027, 3, 3), date(2027, 3, 4))
+    assert "the holidays" in read(data).left_out
+
+
+@pytest.mark.parametrize(
+    ("title", "rows"),
+    [
+        ("Sheet2", [["Ensin", "Sitten"], [1, 2], [2, 3]]),
+        ("Sheet2", [["Pack", "Drive"], ["Drive", "Unpack"]]),
+        ("Sheet2", [["Työ", "Tekijä"], ["Pack", "Cy"], ["Drive", "Cy"]]),
+        ("Sheet2", [["Task", "Crane", "Van"], ["Pack", 1, 0], ["Drive", 0, 1]]),
+        ("Sheet2", [["Task", "Not before"], ["Pack", 3]]),
+        ("Sheet2", [["Week", "Ann", "Bo"], [1, 40, 20]]),
+        ("Settings", [["Client", "Acme"], ["Hours per day", 6]]),
+        ("Links", [["Predecessor", "Successor"], [1, 2], [2, 3], [3, 9]]),
+        ("Links", [["Predecessor", "Successor", "Max wait"], [1, 2, 5]]),
+        ("Holidays", [["Who", "Date"], ["Ann", date(2027, 3, 3)]]),
+        ("Holidays", [["Name", "Date"], ["Fair", "3 March"]]),
+        ("Availability", [["Name", "From", "To"], ["Bo", date(2027, 3, 3), date(2027, 3, 9)]]),
+        ("Resources", [["Name", "Capacity", "Leave from"], ["Ann", 1, date(2027, 3, 3)]]),
+        ("Resources", [["Name", "Capacity (hours/week)"], ["Ann", 20]]),
+        ("Resources", [["Name", "Hours per day"], ["Ann", 4]]),
+        ("Resources", [["Name", "Skills"], ["Cy", "Ann"], ["Di", "Ann, Bo"]]),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "-".join(value[0]),
+)
+def test_suspect_sheets_are_refused_until_they_are_ignored(read, title, rows):
+    data = workbook(Tasks=STAFFED, **{title: rows})
+    with pytest.raises(gr.InputError, match=f"sheet {title}: .*--ignore-sheet {title} .* are lost"):
+        read(data)
+    assert read(data, ignore_sheets=title.lower()).left_out == (f"the sheet {title}",)
+
+
+@pytest.mark.parametrize(
+    ("title", "rows"),
+    [
+        ("Cover", [["Office move"], ["Ask Ann about Pack and Drive"]]),
+        ("Sheet2", [["Task", "Cost", "Notes"], ["Pack", 100, "boxes"], ["Drive", 300]]),
+        ("Sheet2", [["No", "Date", "Change"], [1, date(2027, 1, 5), "first draft"], [2, date(2027, 1, 6), "costs"]]),
+        ("Risks", [["Task", "Owner", "Mitigation"], ["Drive", "Ann", "a second van"]]),
+        ("Timeline", [["Task", "Start", "Finish"], ["Pack", date(2027, 3, 1), date(2027, 3, 2)]]),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "-".join(value[0]),
+)
+def test_harmless_sheets_are_listed(read, title, rows):
+    project = read(workbook(Tasks=STAFFED, **{title: rows}))
+    assert (project, project.left_out) == (read(workbook(Tasks=STAFFED)), (f"the sheet {title}",))
+
+
+def test_one_column_of_another_sheet_can_be_ignored(read):
+    data = workbook(Tasks=STAFFED, Resources=[["Name", "Capacity", "Hours per day"], ["Ann", 2, 4]])
+    with pytest.raises(gr.InputError, match="--ignore-column 'Hours per day'"):
+        read(data)
+    assert read(data, ignore_columns=["hours per day"]).capacities.tolist() == [2, 1]
+
+
+def test_choosing_the_sheet_of_tasks_drops_no_links(read):
+    data = workbook(Old=TASKS[:2], New=TASKS, Links=[["task", "predecessor"], [2, 1]])
+    assert links_of(read(data, sheet="New")) == links_of(read(data, ignore_sheets=["Old"])) == {"1>2"}
+    with pytest.raises(gr.InputError, match="there is no sheet Lynx"):
+        read(data, ignore_sheets=["Lynx"])
