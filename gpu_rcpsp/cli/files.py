@@ -12,7 +12,7 @@ from gpu_rcpsp.formats.benchmarks import patterson, psplib
 from gpu_rcpsp.formats.projects import write
 from gpu_rcpsp.formats.schedules import check_schedule
 from gpu_rcpsp.model.description import generator
-from gpu_rcpsp.model.description.project import features
+from gpu_rcpsp.model.description.project import features, source_of
 from gpu_rcpsp.model.labels import printable
 from gpu_rcpsp.model.quantities import plain
 from gpu_rcpsp.rules.paper import RULES
@@ -69,6 +69,8 @@ def convert(file: Path, output: Path, read_project: options.Reader) -> None:
     options.refuse_overwriting(file, output)
     project = read_project(file)
     write(project, output)
+    if project.tightened and not (source_of(project) and output.suffix.lower() == ".xml"):
+        terminal.say(f"Note: {output} is stricter than {file}: it leaves out {', '.join(project.tightened)}.")
     if output.suffix.lower() in (".sm", ".mm", ".rcp") and (project.ids[0] != "2" or any(project.names)):
         terminal.say("Note: this format has no ids or names; the tasks are jobs 2, 3, ... in the same order.")
 

@@ -24,6 +24,8 @@ def parse(text: str, newest_format: int) -> dict[str, Any]:
     except (ArithmeticError, RecursionError, ValueError):
         raise InputError("the JSON has a number too large or a nesting too deep to read") from None
     version = expect(document, dict, "the file").get("format", 1)
+    if not isinstance(version, int | Decimal):
+        raise InputError(f"format is {json.dumps(version, default=str)[:40]}, but must be a number, such as 1")
     if version not in range(1, newest_format + 1):
         raise InputError(f"the file has format {version!r}, but this version reads up to format {newest_format}")
     return dict(document)

@@ -72,7 +72,7 @@ def parse(text: str, reading: Reading) -> Project:
         [None] * len(tasks),
         in_force(names, [resource.get("capacity") for resource in resources], reading),
         ids=ids,
-        names=[label(task.get("name", ""), f"the name of task {task['id']}") for task in tasks],
+        names=[label(_optional(task, "name", ""), f"the name of task {task['id']}") for task in tasks],
         resources=names,
         links=links,
         capacity_changes=changes,
@@ -148,7 +148,7 @@ def render(project: Project) -> str:
 def _link_of_many(entry: Any, tasks: Mapping[str, int]) -> Link:
     _only(entry, "from", "to", "type", "lag")
     ends = _tasks_in(entry, "from", tasks), _tasks_in(entry, "to", tasks)
-    return Link(*ends, entry.get("type", "FS"), _time(entry.get("lag", 0)))
+    return Link(*ends, *_type_and_lag(entry))
 
 
 def _tasks_in(entry: Mapping[str, Any], key: str, tasks: Mapping[str, int]) -> list[int]:
@@ -159,7 +159,11 @@ def _link(given: Any, successor: int, tasks: Mapping[str, int]) -> Link:
     entry = given if isinstance(given, dict) else {"id": given}
     _only(entry, "id", "type", "lag")
     predecessor = _find(label(entry.get("id"), "a predecessor"), tasks, "task")
-    return Link(predecessor, successor, entry.get("type", "FS"), _time(entry.get("lag", 0)))
+    return Link(predecessor, successor, *_type_and_lag(entry))
+
+
+def _type_and_lag(link: Mapping[str, Any]) -> tuple[Any, Any]:
+    return _optional(link, "type", "FS"), _time(_optional(link, "lag", 0))
 
 
 def _mode(entry: Mapping[str, Any], resources: Mapping[str, int]) -> Mode:
@@ -172,7 +176,7 @@ def _mode(entry: Mapping[str, Any], resources: Mapping[str, int]) -> Mode:
 def _summary(entry: Any, tasks: Mapping[str, int]) -> Summary:
     _only(entry, "id", "name", "tasks")
     members = _tasks_in(entry, "tasks", tasks)
-    return Summary(label(entry.get("id"), "an id"), label(entry.get("name", ""), "a name"), members)
+    return Summary(label(entry.get("id"), "an id"), label(_optional(entry, "name", ""), "a name"), members)
 
 
 def _calendar(entry: Any) -> Calendar:
@@ -209,6 +213,11 @@ def _time(value: Any) -> Any:
 
 def _spelt(time: Any) -> object:
     return str(time) if 10**limits.DECIMALS % time.denominator else plain(time)
+
+
+def _optional(entry: Mapping[str, Any], key: str, default: object) -> Any:
+    """Programs write null for what is not given."""
+    return default if entry.get(key) is None else entry[key]
 
 
 def _listed(entry: Mapping[str, Any], key: str) -> list[Any]:

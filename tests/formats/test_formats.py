@@ -137,6 +137,15 @@ def test_encodings_and_line_ends(tmp_path, encoding, line_end):
         assert read(tmp_path, text.replace("\n", line_end).encode(encoding)) == read(tmp_path, text)
 
 
+def test_json_as_programs_write_it(tmp_path):
+    links = [{"id": "a", "type": None, "lag": None}, {"id": "a", "type": " ss ", "lag": 1}]
+    tasks = [{"id": "a", "name": None, "duration": 1}, {"id": "b", "duration": 1, "predecessors": links}]
+    project = read(tmp_path, json.dumps({"tasks": tasks}), "a.json")
+    assert (project.names, project.successors, project.links) == (("", ""), ((1,), ()), (gr.Link(0, 1, "SS", 1),))
+    with pytest.raises(gr.InputError, match='format is "2", but must be a number'):
+        read(tmp_path, json.dumps({"format": "2", "tasks": tasks}), "a.json")
+
+
 @pytest.mark.parametrize("suffix", [".sm", ".dzn", ".json"])
 def test_a_file_cut_anywhere_is_refused_or_whole(tmp_path, suffix):
     text = samples(tmp_path)[suffix]

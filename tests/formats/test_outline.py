@@ -125,6 +125,7 @@ def test_no_proof_is_claimed_for_a_tightened_plan(tmp_path, prove):
     assert f"the bound may not hold for the file: it leaves out {OPENS}" in shown
     assert (saved["makespan"], saved["lower_bound"], saved["optimal"], saved["stopped_by"]) == (4, 4, False, "bound")
     assert saved["tightened"] == saved["left_out"] == [f"{OPENS} (task 1)"]
+    assert f"stricter than {path}: it leaves out {OPENS}" in run("convert", path, tmp_path / "copy.json").err
 
 
 @pytest.mark.parametrize("prove", [False, True])

@@ -135,7 +135,7 @@ def all_links(successors: Any, links: Any, tasks: Labels) -> KeptLinks:
     for link in _parts(links, Link, "links"):
         first, second = tasks.numbers(link.predecessor, "a link's task"), tasks.numbers(link.successor, "a link's task")
         what = f"the link from {ids[first[0]]} to {ids[second[0]]}"
-        kind = link.type.upper() if isinstance(link.type, str) else link.type
+        kind = link.type.strip().upper() if isinstance(link.type, str) else link.type
         require_choice(kind, f"the type of {what}", LINK_TYPES)
         lag = checked_time(link.lag, f"the lag of {what}", signed=True)
         if is_wide(first, second):
