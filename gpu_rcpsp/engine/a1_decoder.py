@@ -68,7 +68,7 @@ class A1Decoder:
 
     @cached_property
     def rules(self) -> Array:
-        return self._backend.xp.arange(1, self.rule_count + 1, dtype=np.uint16)
+        return self._backend.xp.arange(1, self.rule_count + 1, dtype=self.gene_type)
 
     def new_vectors(self, count: int) -> Array:
         return self._backend.matrix(count, self.length, self.gene_type)
@@ -89,7 +89,7 @@ class A1Decoder:
         xp, count = self._backend.xp, len(sites.row)
         if self.tables.window > 1:
             # A gene makes several decisions, so only its own rule is known to change nothing.
-            tried = self.rules if rule is None else rule.astype(np.uint16)[:, None]
+            tried = (self.rules if rule is None else rule[:, None]).astype(np.uint16)
             return tried * (tried != sites.genes[sites.row, sites.gene][:, None])
         outcomes = xp.empty((count, self.rule_count if rule is None else 1), dtype=np.uint16)
         job = shortcuts.Probing(sites.logs, sites.row, sites.gene, sites.row if rule is None else rule, outcomes)

@@ -1,4 +1,4 @@
-"""Where the paper's searches do their bookkeeping: who is how fit, and who mutates."""
+"""Where the paper's searches do their bookkeeping: the fitnesses, and who is crossed or mutated."""
 
 from typing import Any
 

@@ -1,13 +1,10 @@
 """The paper's genetic algorithm over rule vectors, on any number of islands that never meet."""
 
-import numpy as np
-
 from gpu_rcpsp.kernels.routines.dialect import Array
 from gpu_rcpsp.search.paper import mutations
 from gpu_rcpsp.search.paper.books import Books
 from gpu_rcpsp.search.paper.pool import Pool
 from gpu_rcpsp.search.paper.roulette import Ratios, Roulette
-from gpu_rcpsp.search.runs.individuals import Individuals
 from gpu_rcpsp.search.runs.run import Run
 from gpu_rcpsp.search.runs.start_vectors import start_population
 
@@ -18,20 +15,19 @@ Shares = tuple[float, float, float]
 def search(run: Run) -> None:
     size = run.settings.population or POPULATION
     run.settle_islands(size)
-    population, pool = start_population(run, size), Pool(run, size)
+    pool = Pool(run, start_population(run, size))
     with run.looking_later():
         for _ in run.generations():
-            evolve(run, population, pool, run.settings.mutation_shares)
+            evolve(run, pool, run.settings.mutation_shares)
 
 
-def evolve(run: Run, population: Individuals, pool: Pool, shares: Shares) -> None:
+def evolve(run: Run, pool: Pool, shares: Shares) -> None:
     """One generation, in place. `children` are rows of the pool, island by island."""
-    pool.begin(population)
-    roulette = Roulette(run.backend, population.makespans.reshape(run.islands, -1))
+    roulette = Roulette(run.backend, pool.population.makespans.reshape(run.islands, -1))
     children = select(run, roulette, pool.brood)
     cross(run, pool, children, probability=roulette.alpha.scaled(2, -1, 2))  # 1 − α/2
     mutated = mutate(run, pool, children, roulette.alpha.scaled(1, 19, 20), shares)  # 0.05 + 0.95·α
-    regenerate(run, pool, pool.union(children, mutated), population)
+    regenerate(run, pool, pool.union(children, mutated))
 
 
 def select(run: Run, roulette: Roulette, brood: int) -> Array:
@@ -40,10 +36,9 @@ def select(run: Run, roulette: Roulette, brood: int) -> Array:
 
 def cross(run: Run, pool: Pool, children: Array, probability: Ratios) -> None:
     """Exchange the genes between two random points. A pair that is not crossed keeps its rows and makespans."""
-    highest = probability.numerators * 2**63 // probability.denominators - 1
-    if run.islands > 1:
-        highest = run.backend.upload(highest.astype(np.int64))
-    places, count, couples = pool.couples(run.random.words(len(children) // 2).reshape(run.islands, -1) <= highest)
+    draws = Books(run.backend, run.random.words(len(children) // 2).reshape(run.islands, -1))
+    highest = draws.operand(probability.numerators * 2**63 // probability.denominators - 1, int)
+    places, count, couples = pool.couples((draws.numbers <= highest).sum(axis=1))
     if not count:
         return
     parents, words, rows = children[places], run.random.words(count), pool.add(count)
@@ -72,13 +67,10 @@ def mutate(run: Run, pool: Pool, children: Array, probability: Ratios, shares: S
     return mutated
 
 
-def regenerate(run: Run, pool: Pool, union: Array, population: Individuals) -> None:
+def regenerate(run: Run, pool: Pool, union: Array) -> None:
     pool.decode()
     roulette = Roulette(run.backend, pool.makespans.take(union), ragged=run.islands > 1)
     run.look(roulette.shortest)
     spins = roulette.spin(run.random, pool.size)
     spins.sort()  # the order within an island means nothing, and sorted spins read the wheels in order
-    survivors = union.take(roulette.winners(spins))
-    population.makespans[...] = pool.makespans.take(survivors)
-    for piece in run.pieces(len(survivors), run.a1_decoder.length):
-        population.genes[piece] = pool.genes.take(survivors[piece], axis=0)
+    pool.keep(union.take(roulette.winners(spins)))

@@ -15,15 +15,16 @@ def soft(run: Run, pool: Pool, rows: Array) -> None:
 def medium(run: Run, pool: Pool, rows: Array) -> None:
     """Try every rule at one random gene. The gene's own rule wins a tie, and then the lowest number."""
     xp, decoder = run.xp, run.a1_decoder
-    for piece in run.pieces(len(rows), max(decoder.rule_count, run.problem.num_tasks)):
+    for piece in pool.pieces(len(rows), max(decoder.rule_count, run.problem.num_tasks)):
         part, count = pool.copy(rows[piece]), piece.stop - piece.start
-        genes, row, gene = pool.genes[part], run.numbers(0, count), run.random.below(decoder.length, count)
-        sites = Sites(genes, pool.decode(logged=count), row, gene)
+        genes, gene = pool.genes[part], run.random.below(decoder.length, count)
+        sites = Sites(genes, pool.decode(logged=count), run.numbers(0, count), gene)
         makespans = xp.full((count, decoder.rule_count), NEVER)
         _fill_in(run, makespans, run.probe(sites) == decoder.rules, sites, a1.NEW_RULE)
 
         shortest, own = makespans.min(axis=1), pool.makespans[part]
-        genes[row, gene] = xp.where(shortest < own, decoder.rules.take(makespans.argmin(axis=1)), genes[row, gene])
+        changed = decoder.positions == xp.where(shortest < own, gene, -1)[:, None]
+        xp.copyto(genes, decoder.rules.take(makespans.argmin(axis=1))[:, None], where=changed)
         xp.minimum(own, shortest, out=own)
 
 

@@ -4,7 +4,7 @@ The steps hand each other row numbers, so no gene is copied before it changes. N
 makespan or a log is needed, so children and mutants share a launch.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
 from gpu_rcpsp.search.runs.individuals import Individuals
@@ -15,19 +15,30 @@ Index = Array
 
 
 class Pool:
-    def __init__(self, run: Run, size: int) -> None:
-        """For a population of `size` on each island."""
-        self.run, self.size, self.brood = run, size, 2 * max(1, size // 2)
-        rows = run.new_individuals(run.islands * (size + 2 * self.brood) + 1)
-        self.genes, self.makespans = rows.genes, rows.makespans
+    def __init__(self, run: Run, population: Individuals) -> None:
+        self.run, self.size = run, len(population) // run.islands
+        self.brood = 2 * max(1, self.size // 2)
+        """The children of an island, as `size` are its parents."""
+        rows = run.new_individuals(run.islands * (self.size + 2 * self.brood) + 1)
+        self.genes, self.makespans, self.population = rows.genes, rows.makespans, rows[: len(population)]
+        self.population.genes[...], self.population.makespans[...] = population.genes, population.makespans
         self.makespans[-1] = NEVER  # this row stands for nobody
-        self.end = self._decoded = 0
+        self.end = self._decoded = len(population)
         """The rows before it are in use."""
         self._batch_ends: list[int] = []
 
-    def begin(self, population: Individuals) -> None:
-        self.end = self._decoded = len(population)
-        self.genes[: self.end], self.makespans[: self.end] = population.genes, population.makespans
+    def pieces(self, count: int, width: int) -> Iterable[slice]:
+        """`Run.pieces`, without its look at the clock where there is only one. Every decoding has that look."""
+        return (slice(0, count),) if count <= self.run.piece_size(width) else self.run.pieces(count, width)
+
+    def keep(self, rows: Array) -> None:
+        """Make them the population, and drop the rest."""
+        pieces = self.pieces(len(rows), self.genes.shape[1])
+        taken = [(piece, self.genes.take(rows[piece], axis=0)) for piece in pieces]  # before any is overwritten
+        for piece, genes in taken:
+            self.genes[piece] = genes
+        self.population.makespans[...] = self.makespans.take(rows)
+        self.end = self._decoded = len(rows)
 
     def add(self, count: int) -> slice:
         """Rows for a batch of new vectors."""
@@ -38,8 +49,8 @@ class Pool:
     def copy(self, rows: Array) -> slice:
         """Add the vectors of some rows once more."""
         genes = self.genes[added := self.add(len(rows))]
-        for piece in self.run.pieces(len(rows), genes.shape[1]):
-            genes[piece] = self.genes.take(rows[piece], axis=0)
+        for piece in self.pieces(len(rows), genes.shape[1]):
+            self.genes.take(rows[piece], axis=0, out=genes[piece])
         return added
 
     def repeat(self, rows: Array) -> None:
@@ -57,24 +68,24 @@ class Pool:
         self._decoded, self._batch_ends = self.end, []
         return logs
 
-    def couples(self, chances: Array) -> tuple[Index, int, Iterator[Index]]:
+    def couples(self, pairs: Array) -> tuple[Index, int, Iterator[Index]]:
         """The children to cross, their number, and piece by piece the mothers and then the fathers among them.
 
-        `chances` has a row per island, and is true once for each pair to cross. All children were drawn independently,
-        so it makes no difference who is paired, or which pairs are the crossed ones: the first ones are.
+        `pairs` says how many each island crosses. All children were drawn independently, so it makes no difference who
+        is paired, or which pairs are the crossed ones: the first ones are.
         """
         run, xp, width = self.run, self.run.xp, 2 * self.genes.shape[1]
         if run.islands == 1:
-            pairs = int(xp.count_nonzero(chances))
-            return slice(2 * pairs), 2 * pairs, (slice(2 * p.start, 2 * p.stop) for p in run.pieces(pairs, width))
-        crossed, step = 2 * chances.sum(axis=1)[:, None], 2 * run.piece_size(width)
+            count = 2 * pairs.item()
+            return slice(count), count, (slice(2 * p.start, 2 * p.stop) for p in self.pieces(count // 2, width))
+        crossed, step = run.backend.upload(2 * pairs[:, None]), 2 * run.piece_size(width)
         places = xp.flatnonzero(run.numbers(0, self.brood) < crossed)
         island, place = xp.divmod(places, self.brood)
         within = place % step
         half = xp.minimum(step, crossed.take(island) - place + within) >> 1
         mother = xp.flatnonzero(within < half)
         father = mother + half[mother]
-        return places, len(places), (xp.concatenate([mother[p], father[p]]) for p in run.pieces(len(mother), width))
+        return places, len(places), (xp.concatenate([mother[p], father[p]]) for p in self.pieces(len(mother), width))
 
     def union(self, children: Array, mutated: list[Array]) -> Array:
         """By island, the rows of its parents, children and mutants, and then that of nobody as often as it takes.

@@ -32,8 +32,7 @@ def on_host(run, group):
 
 def mutants_by(mutation, run, group):
     """On the host."""
-    pool = Pool(run, len(group) + 1)
-    pool.begin(group)
+    pool = Pool(run, group)
     mutation(run, pool, run.xp.arange(len(group)))
     pool.decode()
     return [array[len(group) : pool.end] for array in on_host(run, pool)]
@@ -98,24 +97,26 @@ def test_a_generation_takes_its_probabilities_and_its_union_from_the_paper(backe
     spies = {name: mock.Mock(wraps=getattr(mutations, name)) for name in ("soft", "medium", "hard")}
     steps = {name: mock.Mock(wraps=getattr(ga1, name)) for name in ("cross", "mutate", "regenerate")}
     with mock.patch.multiple(mutations, **spies), mock.patch.multiple(ga1, **steps):
-        ga1.evolve(run, population, Pool(run, 6000), (6, 3, 1))
+        ga1.evolve(run, pool := Pool(run, population), (6, 3, 1))
 
     assert fractions(steps["cross"].call_args.kwargs["probability"]) == [1 - alpha / 2]
     mutated = [len(spy.call_args.args[2]) for spy in spies.values()]
     chance = float(Fraction(5, 100) + Fraction(95, 100) * alpha)
     assert [count / 6000 for count in mutated] == [about(chance * share, 6000) for share in (0.6, 0.3, 0.1)]
-    pool, union = steps["regenerate"].call_args.args[1:3]
-    union_genes, union_makespans = (array[backend.download(union)[0]] for array in on_host(run, pool))
+    union = steps["regenerate"].call_args.args[2]
+    before_the_draw = on_host(run, pool)
+    for array, parents in zip(before_the_draw, on_host(run, population), strict=True):
+        array[:6000] = parents
+    union_genes, union_makespans = (array[backend.download(union)[0]] for array in before_the_draw)
     assert len(union_genes) == 2 * 6000 + sum(mutated)
     assert union_makespans.tolist() == on_host(run, individuals(run, union_genes))[1].tolist()
-    assert {*map(bytes, on_host(run, population)[0])} <= {*map(bytes, union_genes)}
+    assert {*map(bytes, on_host(run, pool.population)[0])} <= {*map(bytes, union_genes)}
 
 
 def test_crossover_exchanges_the_genes_between_two_points(backend):
     run = endless_run(PROJECT, backend)
     before = np.arange(8000)[:, None] // 100 ** (np.arange(16) % 2) % 100 + 1  # all different
-    pool, children = Pool(run, 8000), backend.xp.arange(8000)
-    pool.begin(individuals(run, before))
+    pool, children = Pool(run, individuals(run, before)), backend.xp.arange(8000)
     ga1.cross(run, pool, children, Ratios(7, 10))
     pool.decode()
     after, crossed = on_host(run, pool)[0][backend.download(children)], run.meter.schedules // 2
@@ -216,10 +217,11 @@ def test_islands_have_their_own_wheels_and_never_meet(backend, cells):
     makespans = on_host(run, population)[1].reshape(3, 25)
     alone = [fractions(Roulette(backend, backend.upload(row[None])).alpha)[0] for row in makespans]
     assert fractions(Roulette(backend, backend.upload(makespans)).alpha) == alone
+    pool = Pool(run, population)
     with mock.patch.object(metered, "PIECE_CELLS", cells):
         for _ in range(5):
-            ga1.evolve(run, population, Pool(run, 25), (1, 0, 0.1))  # neither mutation brings a new rule
-    genes, after = on_host(run, population)
+            ga1.evolve(run, pool, (1, 0, 0.1))  # neither mutation brings a new rule
+    genes, after = on_host(run, pool.population)
     assert ((genes - 1) // 30 == np.arange(75)[:, None] // 25).all()
     assert after.tolist() == on_host(run, individuals(run, genes))[1].tolist()
 
@@ -229,11 +231,11 @@ def test_it_makes_no_difference_where_the_books_are_kept(backend, islands):
     def evolved(few):
         run = endless_run(PROJECT, backend)
         run.islands = islands
-        population = random_individuals(run, 10 * islands)
+        pool = Pool(run, random_individuals(run, 10 * islands))
         with mock.patch.object(books, "FEW", few):
             for _ in range(3):
-                ga1.evolve(run, population, Pool(run, 10), (3, 2, 1))
-        return [array.tolist() for array in on_host(run, population)], run.meter.schedules
+                ga1.evolve(run, pool, (3, 2, 1))
+        return [array.tolist() for array in on_host(run, pool.population)], run.meter.schedules
 
     assert evolved(0) == evolved(books.FEW)
 
