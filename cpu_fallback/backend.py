@@ -2,12 +2,14 @@
 
 import math
 import time
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, cast
 
 import numba
 import numpy as np
 
 from gpu_rcpsp.cpu_fallback.a1 import blocks as a1_blocks, vector as a1_vector, vector_tables as a1_vector_tables
+from gpu_rcpsp.cpu_fallback.compiler.arguments import Pinned
 from gpu_rcpsp.cpu_fallback.crew import Crew
 from gpu_rcpsp.cpu_fallback.paths import CompiledPath, InterpretedPath, Path
 from gpu_rcpsp.cpu_fallback.serial import (
@@ -17,15 +19,18 @@ from gpu_rcpsp.cpu_fallback.serial import (
     ticks_stretch,
 )
 from gpu_rcpsp.cpu_fallback.vectors.lanes import LANES
-from gpu_rcpsp.kernels.backend import Backend, Clock, Launcher, Routine
+from gpu_rcpsp.kernels.backend import Backend, Clock, Cycle, Launcher, Routine, Step
 from gpu_rcpsp.kernels.routines.a1 import decoder as a1
 from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.kernels.routines.evolution import selection
 from gpu_rcpsp.kernels.routines.serial import decoder as serial
 from gpu_rcpsp.kernels.routines.stretches import search as stretch_search
 
 LAUNCH_SECONDS = 0.04
-WAKING_SECONDS = 2.5e-5
-"""What it costs the leader to call in a helper."""
+WAKING_SECONDS, JOINING_SECONDS = 2.5e-5, 5e-7
+"""What it costs to call in a helper, and to share one more launch with one that is there."""
+_GRAINS = {selection.rank: 64, selection.find_crowded: 16, selection.survive: 2}
+"""Of the routines whose items are too short to be handed out one by one."""
 _decode_by_blocks = a1.decoder(a1_blocks)
 _improve_by_ticks = stretch_search.improver(ticks_stretch)
 
@@ -35,6 +40,7 @@ class CpuBackend(Backend):
 
     name = "cpu"
     xp = np
+    look_seconds = 0.01
 
     def __init__(self, threads: int | None = None, *, vectorised: bool | None = None) -> None:
         """`vectorised` fixes the path from the first item on: a vector path where one applies, or never."""
@@ -53,12 +59,15 @@ class CpuBackend(Backend):
     def matrix(self, rows: int, columns: int, dtype: Any) -> Array:
         return np.empty((rows, columns), dtype)
 
-    def threads_for(self, seconds: float) -> int:
+    def threads_for(self, seconds: float, seconds_per_thread: float = WAKING_SECONDS) -> int:
         """Work of so many seconds on one thread ends soonest on these."""
-        return max(1, round(min(self.threads, math.sqrt(seconds / WAKING_SECONDS))))
+        return max(1, round(min(self.threads, math.sqrt(seconds / seconds_per_thread))))
+
+    def cycle(self, steps: Sequence[Step]) -> Cycle:
+        return _ThreadCycle(self, steps)
 
     def load(self, routine: Routine, tables: Any, state: Any, *, light_use: bool = False) -> Launcher:
-        best = shared = CompiledPath(routine, tables, state)
+        best = shared = CompiledPath(routine, tables, state, grain=_GRAINS.get(routine, 1))
         stopgap: Path | None = None
         if light_use:
             stopgap = InterpretedPath(routine, tables, state)
@@ -94,6 +103,21 @@ class _ThreadLauncher(Launcher):
         self._best, self._stopgap = best, stopgap
         self._path: Path | None = None
 
+    @property
+    def settled_path(self) -> CompiledPath | None:
+        """The one that the next launch takes, if that is compiled and has been timed."""
+        is_current = self._largest_tried and self._path is (self._stopgap or self._best)
+        is_due = self._stopgap and self._outlasts(self._stopgap, 0)
+        return self._path if is_current and not is_due and isinstance(self._path, CompiledPath) else None
+
+    def work(self, count: int) -> float:
+        """About the seconds that so many items take on one thread."""
+        return count * self._seconds_per_item * self._threads_timed if self._largest_tried else math.inf
+
+    def spend(self, seconds: float) -> None:
+        if self._stopgap:
+            self._best.worker.seconds_done_without += seconds
+
     def _begin(self, count: int, seconds_left: Clock) -> None:
         if self._stopgap and (seconds_left() < math.inf or self._outlasts(self._stopgap, count)):
             self._stopgap = None
@@ -110,16 +134,41 @@ class _ThreadLauncher(Launcher):
 
     def _launch(self, job: Any, first: int, last: int) -> int:
         count, began = last - first, time.thread_time()
-        work = count * self._seconds_per_item * self._threads_timed if self._largest_tried else math.inf
-        threads = min(self._backend.threads_for(work), count)
+        threads = min(self._backend.threads_for(self.work(count)), count)
         if 8 * count >= self._largest_tried:
             self._threads_timed = threads
         (self._stopgap or self._best).run(job, first, last, threads, self._backend.crew)
-        if self._stopgap:
-            self._best.worker.seconds_done_without += time.thread_time() - began
+        self.spend(time.thread_time() - began)
         return count
 
     def _outlasts(self, stopgap: Path, items: int) -> bool:
         """Whether the work so far, in all runs of this process, and so many more items are too much for it."""
         foreseen = items * self._tasks * stopgap.SECONDS_PER_TASK
         return self._best.worker.seconds_done_without + foreseen > stopgap.PATIENCE_SECONDS
+
+
+class _ThreadCycle(Cycle):
+    """All steps in one call of compiled code, once each has a compiled path."""
+
+    def __init__(self, backend: CpuBackend, steps: Sequence[Step]) -> None:
+        super().__init__(steps)
+        self._backend, self._jobs = backend, [Pinned(step.job) for step in steps]
+        self._launchers = [cast(_ThreadLauncher, step.launcher) for step in steps]
+
+    def run(self, first: int, last: int) -> None:
+        backend, counts = self._backend, [step.items for step in self._steps]
+        paths = [path for launcher in self._launchers if (path := launcher.settled_path)]
+        if len(paths) < len(counts):
+            super().run(first, last)
+            return
+        work = sum(map(_ThreadLauncher.work, self._launchers, counts)) / len(counts)
+        threads = min(backend.threads_for(work * (last - first)), backend.threads_for(work, JOINING_SECONDS))
+        crew_size, began, began_here = backend.crew.enlist(threads), time.perf_counter(), time.thread_time()
+        launches = [
+            path.launch(job, 0, count, threads, crew_size)
+            for path, job, count in zip(paths, self._jobs, counts, strict=True)
+        ]
+        backend.crew.run(np.array(launches).reshape(-1), first, last, threads)
+        backend.kernel_seconds += time.perf_counter() - began
+        for launcher in set(self._launchers):
+            launcher.spend(time.thread_time() - began_here)

@@ -3,9 +3,9 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpu_rcpsp.kernels.routines.dialect import Array
 
@@ -34,6 +34,8 @@ class Backend(ABC):
     """NumPy or CuPy."""
     free_width = 1
     """A batch of up to this many items takes no longer than one item does."""
+    look_seconds = 0.0
+    """How much work a search queues before it looks at the results."""
     kernel_seconds = 0.0
     """Of the launches that were waited for."""
     interrupted = False
@@ -48,6 +50,10 @@ class Backend(ABC):
     def filling_width(self, tasks: int, seconds: float) -> int:
         """How many individuals it takes to keep the hardware busy, if decoding them may take so many seconds."""
         return self.free_width
+
+    def fewest_queued(self, tasks: int, width: int) -> int:
+        """How many batches of that width are known, without a clock, to be short enough for one look."""
+        return 1
 
     @abstractmethod
     def upload(self, array: Array) -> Array: ...
@@ -65,6 +71,9 @@ class Backend(ABC):
 
         With `light_use`, there may be so few items that compiling quickly matters more than running quickly.
         """
+
+    def cycle(self, steps: Sequence["Step"]) -> "Cycle":
+        return Cycle(steps)
 
     def active(self) -> AbstractContextManager[None]:
         """All array work and all launches happen inside this."""
@@ -166,3 +175,22 @@ class Launcher(ABC):
 
     def _wait(self) -> None:  # noqa: B027
         """Until all launches are done."""
+
+
+class Step(NamedTuple):
+    launcher: Launcher
+    job: Any
+    items: int
+
+
+class Cycle:
+    """Steps that follow each other round and round. Each is short, and its launcher has run it before."""
+
+    def __init__(self, steps: Sequence[Step]) -> None:
+        self._steps = steps
+
+    def run(self, first: int, last: int) -> None:
+        """The steps of these numbers, which count on through the rounds. It need not wait for them."""
+        for number in range(first, last):
+            launcher, job, items = self._steps[number % len(self._steps)]
+            launcher(job, items)

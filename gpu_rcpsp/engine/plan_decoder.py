@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_rcpsp.engine import tables
-from gpu_rcpsp.kernels.backend import Backend, Clock, no_deadline
+from gpu_rcpsp.engine.serial_decoder import not_bred
+from gpu_rcpsp.kernels.backend import Backend, Clock, Step, no_deadline
 from gpu_rcpsp.kernels.routines.dialect import Array
 from gpu_rcpsp.kernels.routines.plans import decoder as routine, tables as plan_tables
 from gpu_rcpsp.kernels.routines.serial import decoder as serial
@@ -14,6 +15,8 @@ from gpu_rcpsp.kernels.routines.serial.breeding import Breeding
 from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
 from gpu_rcpsp.model.bounds.mode_prices import Prices
 from gpu_rcpsp.model.ticks.form import TickForm
+
+_NO_WEIGHTS = plan_tables.Weights(0, 0, 0, 0)
 
 
 class Planned(NamedTuple):
@@ -36,6 +39,9 @@ class Passes:
     changes: float = 0.0
     trials: float = 0.0
     squeeze: int = 0
+    reverses: bool = False
+    weights: plan_tables.Weights = _NO_WEIGHTS
+    coarseness: int = 0
 
     @property
     def last_direction(self) -> int:
@@ -49,8 +55,6 @@ class Batch(NamedTuple):
     ends: Array
     seeds: Array
     """One per individual."""
-    bred: Breeding | None = None
-    """Then the lists, modes and ends are the parents'."""
 
 
 class PlanDecoder:
@@ -76,20 +80,29 @@ class PlanDecoder:
         shapes = (len(plan_tables.FIGURES), tasks, tasks, tasks, serial.SKETCH_TASKS)
         kinds = (np.int64, np.int64, np.uint8, np.uint16, np.uint8)
         made = Planned(*(xp.empty((count, width), dtype=kind) for width, kind in zip(shapes, kinds, strict=True)))
-        job = plan_tables.Planning(
+        done = self._schedule(self._job(batch, not_bred(self._backend, passes.coarseness), passes, made), count, clock)
+        return made if done == count else Planned(*(array[:done] for array in made))
+
+    def children(self, bred: Breeding, passes: Passes, rows: Planned) -> Step:
+        """What breeds and decodes them, from some of the rows into others."""
+        parents = Batch(rows.turned, rows.modes, rows.start_times, bred.keys, bred.keys)  # the last two are not read
+        return Step(self._schedule, self._job(parents, bred, passes, rows), len(bred.child_rows))
+
+    def _job(self, batch: Batch, bred: Breeding, passes: Passes, outputs: Planned) -> plan_tables.Planning:
+        return plan_tables.Planning(
             batch.lists,
-            batch.bred or Breeding(batch.lists, 0, 0, 0, 0, 0, batch.seeds),
+            bred,
             batch.modes,
             batch.start_times,
             batch.ends,
             batch.seeds,
+            passes.weights,
+            int(passes.reverses),
             passes.direction,
             passes.count,
             int(passes.pins_first),
             int(passes.changes * self._certainty),
             int(passes.trials * self._certainty),
             passes.squeeze,
-            *made,
+            *outputs,
         )
-        done = self._schedule(job, count, clock)
-        return made if done == count else Planned(*(array[:done] for array in made))

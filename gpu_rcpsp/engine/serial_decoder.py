@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_rcpsp.engine import tables
-from gpu_rcpsp.kernels.backend import Backend, Clock, Launcher, Routine, no_deadline
+from gpu_rcpsp.kernels.backend import Backend, Clock, Launcher, Routine, Step, no_deadline
 from gpu_rcpsp.kernels.routines.dialect import Array
-from gpu_rcpsp.kernels.routines.evolution import crowding
 from gpu_rcpsp.kernels.routines.serial import decoder as serial, list_check, perturbation, tables as serial_tables
 from gpu_rcpsp.kernels.routines.serial.breeding import Breeding
 from gpu_rcpsp.kernels.routines.serial.marks import Marks
@@ -28,6 +27,13 @@ class Scheduled(NamedTuple):
     sketches: Array
 
 
+def not_bred(backend: Backend, coarseness: int = 0) -> Breeding:
+    """For lists that are given."""
+    shapes = ((1, 1), np.uint16), (1, np.int32), (1, np.int64)
+    lists, rows, words = (backend.xp.empty(shape, dtype=kind) for shape, kind in shapes)
+    return Breeding(0, lists, rows, rows, 0, 0, 0, 0, words, coarseness, 0, words)
+
+
 class SerialDecoder:
     def __init__(self, problem: Problem, backend: Backend) -> None:
         self._backend, self._tasks = backend, problem.num_tasks
@@ -36,7 +42,7 @@ class SerialDecoder:
         self._precedence_order = backend.upload(problem.network.order.copy())
         arcs = [np.append(ends, 0) for ends in (problem.network.arc_from, problem.network.arc_to)]
         self._arc_ends = backend.upload(np.array(arcs, np.uint16))
-        self._not_bred = Breeding(self.new_lists(1), 0, 0, 0, 0, 0, backend.xp.empty(1, dtype=np.int64))
+        self._not_bred = not_bred(backend)
 
     @property
     def launch_seconds(self) -> float:
@@ -52,10 +58,7 @@ class SerialDecoder:
         lists[...] = order[self._backend.xp.argsort(times[:, order], axis=1, kind="stable")]
         return lists
 
-    def schedule(
-        self, lists: Array, direction: int, keep: int, clock: Clock = no_deadline, bred: Breeding | None = None
-    ) -> Scheduled:
-        """If they are `bred`, the lists are written first."""
+    def schedule(self, lists: Array, direction: int, keep: int, clock: Clock = no_deadline) -> Scheduled:
         xp, count, traits = self._backend.xp, len(lists), keep == serial.TRAITS
         made = Scheduled(
             xp.empty(count, dtype=np.int64),
@@ -63,14 +66,15 @@ class SerialDecoder:
             xp.empty((count, self._tasks if traits else 1), dtype=np.uint16),
             xp.empty((count, serial.SKETCH_TASKS if traits else 1), dtype=np.uint8),
         )
-        done = self._schedule(serial.Scheduling(lists, bred or self._not_bred, direction, keep, *made), count, clock)
+        done = self._schedule(serial.Scheduling(lists, self._not_bred, direction, keep, *made), count, clock)
         return made if done == count else Scheduled(*(array[:done] for array in made))
 
-    def find_crowded(self, sketches: Array, ranking: Array, radius: int, clock: Clock) -> Array:
-        """For a `ranking` with a row per island; see `crowding.Crowding`."""
-        crowded = self._backend.xp.empty(ranking.size, dtype=np.uint8)
-        job = crowding.Crowding(sketches, ranking.reshape(-1), ranking.shape[1], radius, crowded)
-        return crowded[: self._find_crowded(job, len(crowded), clock)]
+    def children(self, bred: Breeding, direction: int, lists: Array, makespans: Array, sketches: Array) -> Step:
+        """What breeds and decodes them, into their rows of these arrays and of the parents' lists."""
+        outputs = makespans, self._backend.matrix(1, 1, np.int64), bred.parents, sketches
+        return Step(
+            self._schedule, serial.Scheduling(lists, bred, direction, serial.TRAITS, *outputs), len(bred.child_rows)
+        )
 
     def improve_stretches(self, job: stretch_tables.Stretches, clock: Clock) -> int:
         """Returns how many items were done."""
@@ -97,10 +101,6 @@ class SerialDecoder:
     @cached_property
     def _check(self) -> Launcher:
         return self._load(list_check.check)
-
-    @cached_property
-    def _find_crowded(self) -> Launcher:
-        return self._load(crowding.find_crowded)
 
     @cached_property
     def _improve_stretches(self) -> Launcher:

@@ -20,6 +20,8 @@ LAUNCH_SECONDS = 0.1
 
 
 class CudaBackend(Backend):
+    look_seconds = LAUNCH_SECONDS
+
     def __init__(self, device: Device, warps: bool | None = None) -> None:
         """`warps` overrules the choice between thread and warp kernels, so that they can be compared."""
         self.device, self.warps = device, warps
@@ -34,6 +36,11 @@ class CudaBackend(Backend):
 
     def filling_width(self, tasks: int, seconds: float) -> int:
         return geometry.filling_width(self.device, tasks, seconds)
+
+    def fewest_queued(self, tasks: int, width: int) -> int:
+        """The device works on all of a narrow batch at once, so that it takes as long as one item."""
+        seconds = geometry.longest_warp(tasks, by_warp=False) * geometry.SECONDS_PER_INSTRUCTION
+        return max(1, min(16, int(LAUNCH_SECONDS / seconds))) if width <= self.free_width else 1
 
     def upload(self, array: Array) -> Array:
         return self.xp.asarray(array)

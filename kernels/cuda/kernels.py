@@ -21,14 +21,14 @@ from gpu_rcpsp.kernels.cuda.primitives import cuda, shared_bytes, state_in_share
 from gpu_rcpsp.kernels.cuda.warps import (
     a1 as a1_warp,
     a1_large as a1_large_warp,
-    crowding as crowding_warp,
     moments as moments_warp,
     serial as serial_warp,
+    team,
     ticks as ticks_warp,
 )
 from gpu_rcpsp.kernels.routines.a1 import decoder as a1
 from gpu_rcpsp.kernels.routines.dialect.references import by_reference
-from gpu_rcpsp.kernels.routines.evolution import crowding
+from gpu_rcpsp.kernels.routines.evolution import selection
 from gpu_rcpsp.kernels.routines.serial import decoder as serial
 
 Layout = Literal["general", "compact", "warp", "tick_warp", "large_warp"]
@@ -44,7 +44,7 @@ _BY_WARP: dict[tuple[Routine, Layout], Routine] = {
     (serial.schedule, "tick_warp"): serial_warp.scheduler(ticks_warp),
     (serial.schedule, "warp"): _by_moments,
     (serial.schedule, "large_warp"): _by_moments,
-    (crowding.find_crowded, "warp"): crowding_warp.find_crowded,
+    **{(step, "warp"): by_warp for step, by_warp in zip(selection.STEPS, selection.routines(team), strict=True)},
 }
 
 
@@ -85,8 +85,8 @@ def warp_kernel(routine: Routine, tables: Any, state: Any) -> tuple[Kernel, Any]
     elif routine is serial.schedule and len(tables.capacity) == 1:
         moments = moments_warp.new_state(tables)
         states = {"tick_warp": ticks_warp.new_state(tables), "warp": moments, "large_warp": moments}
-    elif routine is crowding.find_crowded:
-        states = {"warp": type(state)(*(array[:1] for array in state))}  # it needs none
+    elif routine in selection.STEPS:
+        states = {"warp": state}
     for layout, model in states.items():
         if model is not None and (layout == "large_warp" or shared_bytes(model) <= WARP_SHARED_BYTES):
             return Kernel(routine, layout), model

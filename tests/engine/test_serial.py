@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,7 +8,6 @@ import gpu_rcpsp as gr
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.cpu_fallback.serial import moments as moments_vector, ticks as ticks_vector
 from gpu_rcpsp.engine.serial_decoder import Scheduled, SerialDecoder
-from gpu_rcpsp.kernels.backend import no_deadline
 from gpu_rcpsp.kernels.routines.serial import breeding, decoder as serial
 from gpu_rcpsp.kernels.routines.serial.tables import BACKWARD, FORWARD
 from gpu_rcpsp.model.description.project import problem_of
@@ -82,48 +83,54 @@ def test_a_turned_list_is_by_falling_finish_and_never_gives_a_longer_schedule(ba
     assert (after.makespans <= before.makespans).all()
 
 
-def bred(project, backend, parents, draws, block=(0, None), islands=1, migration=0):
-    decoder, count = SerialDecoder(problem_of(project), backend), len(draws)
+def bred(project, backend, parents, block=(0, None), islands=1, migration=0, generation=0):
+    """A child per parent, into the rows after theirs and in reverse order."""
+    decoder, count, upload = SerialDecoder(problem_of(project), backend), len(parents), backend.upload
+    rows, turned = np.arange(2 * count, dtype=np.int32), upload(np.array([*parents, *parents], np.uint16))
     blocks = block[0], project.num_tasks if block[1] is None else block[1]
-    arrays = backend.upload(np.array(parents, np.uint16)), backend.upload(np.array(draws).reshape(-1))
-    job = breeding.Breeding(arrays[0], len(parents) // islands, count // islands, *blocks, migration, arrays[1])
-    decoder.schedule(lists := decoder.new_lists(count), FORWARD, serial.NOTHING, bred=job)
-    return backend.download(lists).tolist()
+    makespans, keys, status = (upload(np.full(2 * count, value)) for value in (-1, -1, generation))
+    places = upload(rows[:count]), upload(rows[count:][::-1].copy())
+    job = breeding.Breeding(count // islands, turned, *places, *blocks, migration, 0, status, 0, 1, keys)
+    lists, sketches = decoder.new_lists(2 * count), upload(np.zeros((2 * count, serial.SKETCH_TASKS), np.uint8))
+    launcher, *arguments = decoder.children(job, FORWARD, lists, makespans, sketches)
+    launcher(*arguments)
+    lists, makespans, keys = (backend.download(array) for array in (lists, makespans, keys))
+    assert makespans.tolist() == [-1] * count + scheduled(project, backend, lists[count:], FORWARD).makespans.tolist()
+    assert (keys[count:] == breeding.key_of(makespans << breeding.COST_BITS, rows)[count:]).all()
+    return lists[count:][::-1].tolist()
 
 
-def test_crossover_takes_a_block_in_the_fathers_order(backend):
-    project = gr.Project([1] * 6, [], [], [[]] * 6)
-    parents = [[0, 1, 2, 3, 4, 5], [5, 1, 3, 0, 4, 2]]
-    # Draws of 0 make the first parent the mother, and move the first task to the first place.
-    middle = [[0, 0, 2**30 << breeding.DRAW_BITS, 0]]
-    children = [bred(project, backend, parents, middle, (length, length))[0] for length in (2, 6, 0)]
-    assert children == [[0, 1, 5, 3, 2, 4], parents[1], parents[0]]
+def shifts_of(order):
+    return [
+        [*rest[:place], task, *rest[place:]]
+        for task in order
+        for rest in [[other for other in order if other != task]]
+        for place in range(len(order))
+    ]
+
+
+def test_a_child_has_a_block_in_its_fathers_order_and_one_task_shifted(backend):
+    project, parents = gr.Project([1] * 9, [], [], [[]] * 9), [list(range(9)), [8, 1, 6, 3, 0, 7, 4, 2, 5]]
+    crossed = []
+    for (mother, father), cut in itertools.product((parents, parents[::-1]), range(6)):
+        head = list(dict.fromkeys(mother[:cut] + father))[: cut + 4]
+        crossed.append(list(dict.fromkeys(head + mother)))
+    children = [child for turn in range(40) for child in bred(project, backend, parents, (4, 4), generation=turn)]
+    assert all(any(child in shifts_of(order) for order in crossed) for child in children)
+    assert all(any(child in shifts_of(order) for child in children) for order in crossed[:6])
 
 
 def test_fathers_come_from_the_next_island_only_by_migration(backend):
-    project, parents = gr.Project([1] * 3, [], [], [[]] * 3), [[0, 1, 2], [0, 2, 1], [1, 0, 2], [2, 1, 0]]
-    at_home, abroad = (bred(project, backend, parents, [[0] * 4] * 2, (3, 3), 2, share) for share in (0, 1))
-    assert (at_home, abroad) == ([parents[1], parents[3]], [parents[2], parents[0]])
+    project, up, down = gr.Project([1] * 6, [], [], [[]] * 6), list(range(6)), list(range(6))[::-1]
+    for migration, fathers in ((0, (up, up, down, down)), (2**breeding.DRAW_BITS, (down, down, up, up))):
+        children = bred(project, backend, [up, up, down, down], (6, 6), 2, migration)
+        assert all(child in shifts_of(father) for child, father in zip(children, fathers, strict=True))
 
 
 @settings(max_examples=20)
 @given(project=projects([2, 15]))
 def test_children_keep_the_precedences(backend, project):
-    draw, reference = np.random.default_rng(0), Reference(project)
-    parents = [random_order(project, seed) for seed in range(2)]
-    for child in bred(project, backend, parents, draw.integers(0, 2**63, (30, breeding.DRAWS))):
+    reference = Reference(project)
+    for child in bred(project, backend, [random_order(project, seed) for seed in range(30)]):
         assert sorted(child) == list(reference.tasks)
         assert all(reference.predecessors[task] <= set(child[:place]) for place, task in enumerate(child))
-
-
-def test_only_those_near_a_better_one_are_crowded(backend):
-    sketches = np.zeros((5, serial.SKETCH_TASKS), np.uint8)
-    sketches[:, 0], sketches[:, -1] = [0, 255, 3, 250, 100], [0, 0, 4, 3, 0]
-    decoder = SerialDecoder(problem_of(awkward(1, 3)), backend)
-
-    def crowded(ranking, radius):
-        arrays = backend.upload(sketches), backend.upload(np.array(ranking))
-        return backend.download(decoder.find_crowded(*arrays, radius, no_deadline)).tolist()
-
-    assert [crowded([range(5)], radius) for radius in (6, 7, 8)] == [[0] * 5, [0, 0, 1, 0, 0], [0, 0, 1, 1, 0]]
-    assert (crowded([[2, 0], [3, 4]], 8), crowded([[1, 0], [2, 3]], 8)) == ([0, 1, 0, 0], [0] * 4)

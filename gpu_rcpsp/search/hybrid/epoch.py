@@ -2,14 +2,24 @@
 
 import math
 
+import numpy as np
+
+from gpu_rcpsp.kernels.routines.dialect import Array
 from gpu_rcpsp.search.runs.metered import POPULATION_CELLS, MeteredRun
 
 TUNED_TASKS = 120
 """The constants of the hybrid search were found at this size, and are scaled from there."""
 FIRST_RADIUS = 0.55
+AGEING = 0.12
+"""What a generation adds to a parent's cost, in mean durations."""
+LARGEST_ISLAND = 1024
+"""Ranking an island costs the square of its size."""
 POPULATION_FACTOR, POPULATION_POWER = 0.3, 0.52
 POPULATION_BY_GENERATIONS = 100
-_ASSUMED_TASKS_PER_SECOND = 1.5e7
+SETTLING_SHARE = 0.2
+"""Of an epoch, in which its population may still be changed."""
+_CLOCKING_SECONDS = 0.05
+_ASSUMED_TASKS_PER_SECOND = 6e7
 """Placed by the serial decoder. Only a first guess, until the search has measured its own speed."""
 
 
@@ -20,17 +30,44 @@ class Epoch:
         """It gets at most that `share` of what is left. A schedule takes `effort` times a plain one's time."""
         self._share, self._effort = share, effort
         self._run, self._meter, tasks = run, run.meter, run.problem.num_tasks
+        self._seconds, self._clocked, self._rate = share * run.meter.seconds_left(), np.zeros(2), 0.0
         self._schedules_before, self._fraction_before = run.meter.schedules, run.meter.fraction
         # A large project takes many generations to improve all its parts, so its search is kept narrower.
         self._breadth = math.sqrt(TUNED_TASKS / tasks)
         # Past this many schedules, a new start is worth more than going on.
         self._longest = max(5_000, tasks**4 // 16, 1_000 * (run.settings.population or 0))
 
-    @property
-    def radius(self) -> float:
-        """Of crowding, in mean distances between start schedules. It is 0 when the epoch or the limit ends."""
-        progress = min(1.0, max(self._spent / self._longest, self._share_of_limit))
+    def progress_after(self, seconds: Array, generations: Array, schedules: Array) -> Array:
+        """From 0 to 1, once so much more is used. It is 1 when the epoch or the search ends."""
+        spent = (self._meter.schedules + schedules - self._schedules_before) / self._run.islands
+        share = self._share_at(self._meter.fraction_after(seconds, generations, schedules))
+        return np.minimum(1.0, np.maximum(spent / self._longest, share))
+
+    def radius(self, progress: Array) -> Array:
+        """Of crowding, in mean distances between start schedules."""
         return FIRST_RADIUS * min(1.0, self._breadth) * (1 - progress)
+
+    def ageing(self, progress: Array) -> Array:
+        """In a small project the optimum is a needle, and good parents are worth keeping for longer."""
+        return AGEING * min(1.0, self._breadth**-3)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The number of islands and their size."""
+        parts = -(-(population := self.population) // LARGEST_ISLAND)
+        return self._run.islands * parts, -(-population // parts)
+
+    def suits(self, shape: tuple[int, int]) -> bool:
+        """Only early on, and under a time limit, can it turn out that another population would be better."""
+        if self._meter.time_limit is None or self._share_of_limit > SETTLING_SHARE:
+            return True
+        return 3 / 4 < math.prod(self.shape) / math.prod(shape) < 4 / 3
+
+    def clock(self, schedules: int, seconds: float) -> None:
+        """Some generations have made so many in so long."""
+        self._clocked += (schedules / self._run.islands, seconds)
+        if self._clocked[1] > _CLOCKING_SECONDS or self._share_of_limit > SETTLING_SHARE / 4:
+            self._rate = self._clocked[0] / self._clocked[1]
 
     @property
     def is_over(self) -> bool:
@@ -42,16 +79,9 @@ class Epoch:
         meter, estimates = self._meter, [float(self._longest)]
         if meter.max_schedules is not None:
             estimates.append(self._share * (meter.max_schedules - self._schedules_before) / self._run.islands)
-        if meter.time_limit is not None and self._share_of_limit > 0.1:
-            estimates.append(self._spent / self._share_of_limit)
-        elif meter.time_limit is not None:
-            estimates.append(
-                self._share
-                * meter.seconds_left()
-                * _ASSUMED_TASKS_PER_SECOND
-                / self._run.problem.num_tasks
-                / self._effort
-            )
+        if meter.time_limit is not None:
+            assumed = _ASSUMED_TASKS_PER_SECOND / self._run.problem.num_tasks / self._effort
+            estimates.append(self._seconds * (self._rate or assumed))
         return max(0.0, min(estimates))
 
     @property
@@ -72,4 +102,7 @@ class Epoch:
     @property
     def _share_of_limit(self) -> float:
         """Of what was left when the epoch began."""
-        return (self._meter.fraction - self._fraction_before) / max(1e-9, 1 - self._fraction_before) / self._share
+        return float(self._share_at(self._meter.fraction))
+
+    def _share_at(self, fraction: Array) -> Array:
+        return (fraction - self._fraction_before) / max(1e-9, 1 - self._fraction_before) / self._share

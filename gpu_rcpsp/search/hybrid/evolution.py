@@ -5,103 +5,125 @@ The children of one are decoded in the other direction and join the other, so a 
 and justifies it. What makes the search strong is how survivors are chosen. A schedule too like a better one gives
 way to others, by a radius that shrinks to nothing as the limit comes nearer, and parents age, so the population never
 stands still.
+
+The back end makes many generations for one *look* at their log. They are then booked one by one, and whatever stops the
+search drops the rest. So a result does not depend on how many were made at once.
 """
 
-from collections.abc import Callable, Iterator
-from itertools import cycle
-from typing import NamedTuple
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from gpu_rcpsp.kernels.backend import Cycle
 from gpu_rcpsp.kernels.routines.dialect import Array
-from gpu_rcpsp.kernels.routines.serial import breeding, decoder as serial
-from gpu_rcpsp.search.hybrid.epoch import TUNED_TASKS, Epoch
+from gpu_rcpsp.model.quantities import Integers
+from gpu_rcpsp.search.hybrid.epoch import Epoch
+from gpu_rcpsp.search.hybrid.pool import Pool, Rows, Species
+from gpu_rcpsp.search.runs.meter import Stop
 from gpu_rcpsp.search.runs.metered import MeteredRun
 
-SHORTEST_BLOCK, LONGEST_BLOCK = 0.1, 0.6
-"""The father's part of a child, as a share of the tasks."""
-AGEING, JITTER = 0.12, 0.15
-"""In mean durations: what a generation adds to a parent's cost, and the most that chance adds to a child's."""
-MIGRATION = 0.03
-"""The share of children whose father is the best of the next island."""
+GROWTH = 4
+"""A look is at most so many times as long as any before, since the lower bound may be near."""
 
 
-class Population(NamedTuple):
-    """Each array is (islands, size, ...)."""
-
-    cost: Array
-    turned: Array
-    sketches: Array
-    others: tuple[Array, ...] = ()
-    """What else a search keeps of its individuals."""
-
-    def mapped(self, function: Callable[..., Array], *more: "Population") -> "Population":
-        arrays = [
-            function(*alike) for alike in zip(*((*each[:3], *each.others) for each in (self, *more)), strict=True)
-        ]
-        return Population(arrays[0], arrays[1], arrays[2], tuple(arrays[3:]))
-
-
-def population_of(run: MeteredRun, rows: Population) -> Population:
-    """From a row per individual, island by island."""
-    jitter = run.random.words(len(rows.cost)) * (JITTER * mean_duration(run) / 2**63)
-    return rows._replace(cost=rows.cost + jitter).mapped(lambda array: array.reshape(run.islands, -1, *array.shape[1:]))
-
-
-def mating(run: MeteredRun, parents: Population, brood: int) -> breeding.Breeding:
-    tasks = run.problem.num_tasks
-    return breeding.Breeding(
-        parents=parents.turned.reshape(-1, tasks),
-        size=parents.cost.shape[1],
-        brood=brood,
-        shortest_block=int(SHORTEST_BLOCK * tasks),
-        longest_block=int(LONGEST_BLOCK * tasks),
-        migration=int(MIGRATION * 2**breeding.DRAW_BITS) if run.islands > 1 else 0,
-        draws=run.random.words(breeding.DRAWS * run.islands * brood),
-    )
-
-
-def evolve(
-    run: MeteredRun,
-    epoch: Epoch,
-    size: int,
-    children: Population,
-    offspring: Callable[[Population, int], Population],
-    sides: int,
-) -> Iterator[None]:
-    """Yields after each generation. `offspring` makes so many children per island, for the next of the `sides`."""
-    distance = spread(run, children)
-    populations: list[Population | None] = [None] * sides
-    for side in cycle(range(sides)):
-        parents = populations[side] = survivors(run, populations[side], children, size, int(epoch.radius * distance))
-        yield
+def evolve(run: MeteredRun, epoch: Epoch, species: Species, seeds: Rows) -> Iterator[None]:
+    """Yields once the seeds are ranked, and after each generation."""
+    spread, turn = _spread(run, seeds), 0
+    while True:
+        pool = Pool(run, species, seeds, epoch.shape, turn)
+        generations = yield from _Evolution(run, epoch, species, pool, spread).generations()
         if epoch.is_over:
             return
-        size = epoch.population
-        children = offspring(parents, size)
+        seeds, turn = pool.parents(generations), pool.turn(generations)
 
 
-def survivors(run: MeteredRun, elders: Population | None, children: Population, size: int, radius: int) -> Population:
-    """On each island, the best of those with no better one within the radius, and then the best of the others."""
-    xp, union = run.xp, children
-    if elders is not None:
-        # In a small project the optimum is a needle, and good parents are worth keeping for longer.
-        ageing = AGEING * mean_duration(run) * min(1.0, run.problem.num_tasks / TUNED_TASKS) ** 1.5
-        union = children.mapped(lambda *pair: xp.concatenate(pair, axis=1), elders._replace(cost=elders.cost + ageing))
-    rows = union.mapped(lambda array: array.reshape(-1, *array.shape[2:]))
-    first_rows = xp.arange(0, len(rows.cost), union.cost.shape[1])[:, None]
-    ranking = xp.argsort(union.cost, axis=1, kind="stable") + first_rows
-    crowded = run.find_crowded(rows.sketches, ranking, radius)
-    kept = ranking.take(xp.argsort(crowded, axis=1, kind="stable")[:, :size] + first_rows)
-    return rows.mapped(lambda array: array.take(kept, axis=0))
+class _Evolution:
+    def __init__(self, run: MeteredRun, epoch: Epoch, species: Species, pool: Pool, spread: float) -> None:
+        self._run, self._epoch, self._species, self._pool, self._spread = run, epoch, species, pool, spread
+        self._cycle: Cycle = run.backend.cycle(pool.steps)
+        self._generation = 0
+        """The next one of this pool."""
+        self._seconds = 0.0
+        """That a generation takes."""
+
+    def generations(self) -> Generator[None, None, int]:
+        """Until the epoch is over, or wants another population. Returns the next one's number."""
+        run, pool, count, longest = self._run, self._pool, 1, 1
+        self._set_course(np.zeros(1, np.int64), np.zeros(1, np.int64))
+        for step in pool.steps_of(0)[1:]:
+            run.finish(step)
+        self._generation = 1
+        yield
+        while not self._epoch.is_over and self._epoch.suits(pool.shape):
+            costs, began = self._next_costs(count), run.meter.seconds
+            log = self._queued(len(costs)) if len(costs) > 1 else self._carefully()
+            self._seconds = (run.meter.seconds - began) / len(costs)
+            self._epoch.clock(int(costs.sum()), run.meter.seconds - began)
+            yield from self._book(log, costs)
+            count = self._next_count(longest := max(longest, len(costs)))
+        return self._generation
+
+    def _next_count(self, longest: int) -> int:
+        run, seconds = self._run, max(self._seconds, 1e-9)
+        room = self._pool.ring - self._generation % self._pool.ring
+        wanted = min(GROWTH * longest, int(run.backend.look_seconds / seconds))
+        wanted = max(wanted, run.backend.fewest_queued(run.problem.num_tasks, self._pool.brood))
+        return max(1, int(min(wanted, room, run.seconds_left() / seconds / 2)))
+
+    def _next_costs(self, count: int) -> Integers:
+        """The schedules of each of the next generations, as far as the limits allow them whole, but at least of one."""
+        pool, meter = self._pool, self._run.meter
+        if meter.max_generations is not None:
+            count = max(1, min(count, meter.max_generations - meter.generations))
+        ahead = np.arange(count)
+        costs: Integers = pool.brood * np.array(self._species.passes)[pool.turn(self._generation + ahead)]
+        spent = np.cumsum(costs)
+        progress = self._set_course(ahead, spent)
+        return costs[: max(1, min((spent <= meter.affordable(int(spent[-1]))).sum(), (progress < 1).sum()))]
+
+    def _set_course(self, ahead: Integers, spent: Integers) -> Array:
+        """For generations that lie so many `ahead`, and after which so many more schedules are `spent`."""
+        progress = self._epoch.progress_after(self._seconds * ahead, ahead, spent)
+        radii, ageing = self._epoch.radius(progress) * self._spread, self._epoch.ageing(progress)
+        self._pool.set_course(self._generation, radii, ageing * self._species.duration_cost)
+        return progress
+
+    def _queued(self, count: int) -> Integers:
+        self._cycle.run(self._generation * Pool.STEPS, (self._generation + count) * Pool.STEPS)
+        return self._pool.log(self._generation, count)
+
+    def _carefully(self) -> Integers:
+        """One generation with an eye on the limits. If they cut it short, its finished children still count."""
+        run, pool = self._run, self._pool
+        (launcher, job, brood), *others = pool.steps_of(self._generation)
+        passes = self._species.passes[pool.turn(self._generation)]
+        done = launcher(job, run.meter.affordable(brood, passes), run.seconds_left)
+        try:
+            if done < brood or run.backend.interrupted:
+                raise Stop("time" if run.meter.affordable(done + 1, passes) > done else "schedules")
+            for step in others[:-1]:
+                run.finish(step)
+        except Stop:
+            pool.keep_best(self._generation)
+            next(self._book(pool.log(self._generation, 1), np.array([done * passes])))
+            raise
+        others[-1].launcher(others[-1].job, others[-1].items)
+        return pool.log(self._generation, 1)
+
+    def _book(self, log: Integers, costs: Integers) -> Iterator[None]:
+        """Yields after each generation, unless a slow callback has used up the time."""
+        run, pool, species, best = self._run, self._pool, self._species, list(self._species.best_figures)
+        for figures, cost in zip(log.tolist(), costs.tolist(), strict=True):
+            run.meter.schedules += cost
+            if figures < best:
+                species.improve(tuple(best := figures), *pool.kept(self._generation), pool.turn(self._generation))
+            self._generation += 1
+            yield
+            if run.has_callback and run.seconds_left() < 0:
+                raise Stop("time")
 
 
-def spread(run: MeteredRun, population: Population) -> float:
-    """The mean distance between members."""
-    sketches = population.sketches.reshape(-1, serial.SKETCH_TASKS)
-    sample = sketches[:: max(1, len(sketches) // 100)].astype(np.int64)
-    return int(run.xp.abs(sample - run.xp.roll(sample, len(sample) // 2, axis=0)).sum()) / len(sample)
-
-
-def mean_duration(run: MeteredRun) -> float:
-    return int(run.problem.durations.sum()) / run.problem.num_tasks
+def _spread(run: MeteredRun, rows: Rows) -> float:
+    """The mean distance between them."""
+    sample = run.backend.download(rows.sketches[:: max(1, len(rows.sketches) // 100)]).astype(np.int64)
+    return int(np.abs(sample - np.roll(sample, len(sample) // 2, axis=0)).sum()) / len(sample)

@@ -26,6 +26,8 @@ PERIOD, SHORTEST_PERIOD = 500, 100
 """Tasks from one stretch to the next. The further a stretch carries its room, the likelier it grows to a whole tick."""
 MOVES_FACTOR, MOST_MOVES = 2.5, 500
 """A stretch gets about so many times the square root of the schedules that the limits allow."""
+EFFORT = 4
+"""Under a time limit, stretches are expected to take so many times as long as whole schedules of as many tasks."""
 MOVES_PER_LIST = 20
 MARGIN = 2.0
 """In mean durations."""

@@ -2,6 +2,10 @@
 
 import math
 import time
+from functools import reduce
+from typing import Any
+
+import numpy as np
 
 from gpu_rcpsp.kernels.backend import Backend
 from gpu_rcpsp.model.result import StopReason
@@ -42,9 +46,14 @@ class Meter:
 
     @property
     def fraction(self) -> float:
-        used = (self.seconds, self.generations, self.schedules)
+        return float(self.fraction_after(0.0, 0, 0))
+
+    def fraction_after(self, seconds: Any, generations: Any, schedules: Any) -> Any:
+        """Of the nearest limit, once so much more is used. These may be arrays."""
+        used = (self.seconds + seconds, self.generations + generations, self.schedules + schedules)
         limits = (self.time_limit, self.max_generations, self.max_schedules)
-        return min(1.0, max(part / whole if whole else 0.0 for part, whole in zip(used, limits, strict=True)))
+        parts = (part / whole for part, whole in zip(used, limits, strict=True) if whole)
+        return np.minimum(1.0, reduce(np.maximum, parts, 0.0))
 
     def seconds_left(self) -> float:
         return math.inf if self.time_limit is None else self.time_limit - self.seconds

@@ -12,8 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from gpu_rcpsp.engine.serial_decoder import SerialDecoder
-from gpu_rcpsp.kernels.backend import Backend
+from gpu_rcpsp.kernels.backend import Backend, Launcher, Step
 from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.kernels.routines.evolution import selection
+from gpu_rcpsp.kernels.routines.serial.marks import Marks
 from gpu_rcpsp.kernels.routines.stretches import tables as stretch_tables
 from gpu_rcpsp.model.randomness import Randomness
 from gpu_rcpsp.model.result import Progress
@@ -42,7 +44,7 @@ class MeteredRun(ABC):
         self.random = Randomness(self.xp, settings.seed, settings.method)
         self.host_random = Randomness(np, settings.seed, "host")
         self.islands = 1
-        self._callback = callback
+        self._callback, self.has_callback = callback, callback is not None
 
     @property
     @abstractmethod
@@ -56,6 +58,11 @@ class MeteredRun(ABC):
     @cached_property
     def serial_decoder(self) -> SerialDecoder:
         return SerialDecoder(self.problem, self.backend)
+
+    @cached_property
+    def selection_steps(self) -> list[Launcher]:
+        tables, state = selection.Tables(np.zeros(1, np.int64)), Marks(np.zeros(1, np.uint16))
+        return [self.backend.load(routine, tables, state) for routine in selection.STEPS]
 
     def settle_islands(self, population: int) -> None:
         """As many as were asked for. Failing that, under a time limit, as many as the hardware takes to be busy."""
@@ -87,9 +94,10 @@ class MeteredRun(ABC):
                 raise Stop("time")
             yield slice(first, min(first + step, count))
 
-    def find_crowded(self, sketches: Array, ranking: Array, radius: int) -> Array:
-        crowded = self.serial_decoder.find_crowded(sketches, ranking, radius, self.seconds_left)
-        return self._whole(crowded, ranking.size).reshape(ranking.shape)
+    def finish(self, step: Step) -> None:
+        """One that makes no schedule."""
+        if step.launcher(step.job, step.items, self.seconds_left) < step.items or self.backend.interrupted:
+            raise Stop("time")
 
     def improve_stretches(self, decoder: SerialDecoder, job: stretch_tables.Stretches) -> None:
         """With fewer moves, if the limit does not pay for them all."""

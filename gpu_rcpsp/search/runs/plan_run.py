@@ -7,7 +7,7 @@ import numpy as np
 from gpu_rcpsp.engine.plan_decoder import Batch, Passes, PlanDecoder, Planned
 from gpu_rcpsp.kernels.backend import Backend, no_deadline
 from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
-from gpu_rcpsp.kernels.routines.plans.tables import MAKESPAN, OVERSPENT, PRICE, STRANDED
+from gpu_rcpsp.kernels.routines.plans.tables import COST, MAKESPAN, OVERSPENT, STRANDED
 from gpu_rcpsp.kernels.routines.serial.tables import BACKWARD, FORWARD
 from gpu_rcpsp.model.bounds import mode_analysis, mode_prices, plans as plan_bounds
 from gpu_rcpsp.model.quantities import read_only
@@ -20,7 +20,7 @@ from gpu_rcpsp.search.settings import Settings
 
 @dataclass(frozen=True)
 class Best:
-    figures: tuple[int, ...] = (NEVER,) * PRICE
+    figures: tuple[int, ...] = (NEVER,) * COST
     start_times: Array = None
     modes: Array = None
     is_compact: bool = True
@@ -73,9 +73,9 @@ class PlanRun(MeteredRun):
         # Where anything is tied to the clock, a backward pass is no schedule by itself.
         if len(made.figures) and (passes.last_direction == FORWARD or not self.form.is_anchored):
             row = self.xp.lexsort(made.figures.T[MAKESPAN::-1])[:1]
-            if (figures := tuple(self.backend.download(made.figures[row])[0, :PRICE].tolist())) < self.best.figures:
+            if (figures := tuple(self.backend.download(made.figures[row])[0, :COST].tolist())) < self.best.figures:
                 is_compact = passes.last_direction == FORWARD
-                self._improve(Best(figures, made.start_times[row][0], made.modes[row][0], is_compact))
+                self.improve(Best(figures, made.start_times[row][0], made.modes[row][0], is_compact))
         if len(made.figures) < len(batch.seeds) or self.backend.interrupted:
             raise Stop("time" if self.meter.affordable(1, passes.count) > 0 else "schedules")
         return made
@@ -85,7 +85,7 @@ class PlanRun(MeteredRun):
         figures, modes = (0, *schedule.rank(self.form)), (schedule.choice - self.form.first_mode[:-1]).astype(np.uint8)
         best = Best(figures, self.backend.upload(schedule.start.copy()), self.backend.upload(modes), is_compact=False)
         if figures < self.best.figures:
-            self._improve(best)
+            self.improve(best)
         elif figures == self.best.figures:
             self.best = replace(best, history=self.history)
 
@@ -107,11 +107,11 @@ class PlanRun(MeteredRun):
         if not self.best.is_compact:
             made = self.decoder.schedule(self.batch_of(best, FORWARD), Passes())
             self.meter.schedules += self.meter.held_back
-            if tuple(self.backend.download(made.figures)[0, :PRICE].tolist()) <= self.best.figures:
+            if tuple(self.backend.download(made.figures)[0, :COST].tolist()) <= self.best.figures:
                 best = best._replace(start=read_only(self.backend.download(made.start_times)[0]))
         return best._replace(choice=self._useful[best.choice])
 
-    def _improve(self, best: Best) -> None:
+    def improve(self, best: Best) -> None:
         # One assignment, so that Ctrl-C finds either the old best or the new one.
         self.best = replace(best, history=(*self.history, self.progress(best.figures[MAKESPAN])))
         if best.figures <= (0, 0, 0, self._feasible_bound):

@@ -13,7 +13,6 @@ from gpu_rcpsp.kernels.backend import Backend, no_deadline
 from gpu_rcpsp.kernels.routines.a1 import decoder as a1
 from gpu_rcpsp.kernels.routines.dialect import NEVER, Array
 from gpu_rcpsp.kernels.routines.serial import decoder as serial
-from gpu_rcpsp.kernels.routines.serial.breeding import Breeding
 from gpu_rcpsp.kernels.routines.serial.tables import BACKWARD, FORWARD
 from gpu_rcpsp.model.bounds.plain import lower_bound
 from gpu_rcpsp.model.quantities import Integers, read_only
@@ -72,7 +71,7 @@ class Run(MeteredRun):
 
     def start_from(self, start_times: Integers) -> None:
         self.warm_start = start_times
-        self._improve(Best(self.problem.makespan(start_times), start_times=start_times))
+        self.improve(Best(self.problem.makespan(start_times), start_times=start_times))
 
     def adopt(self, start_times: Integers) -> None:
         """A schedule that is already paid for. Unlike a decoded one, it never stops the search."""
@@ -173,9 +172,9 @@ class Run(MeteredRun):
         clock = self.seconds_left if self.best.history else no_deadline
         return self._whole(self.serial_decoder.latest_starts(durations, clock), len(durations))
 
-    def schedule(self, lists: Array, direction: int, keep: int, bred: Breeding | None = None) -> Scheduled:
+    def schedule(self, lists: Array, direction: int, keep: int) -> Scheduled:
         paid = lists[: self._affordable(len(lists))]
-        made = self.serial_decoder.schedule(paid, direction, keep, self.seconds_left, bred)
+        made = self.serial_decoder.schedule(paid, direction, keep, self.seconds_left)
         self._account(made.makespans, lambda row: Best(activity_list=lists[row].copy(), direction=direction))
         self._whole(made.makespans, len(lists))
         return made
@@ -218,9 +217,9 @@ class Run(MeteredRun):
 
     def _consider(self, least: int, makespans: Array, best_at: Callable[[Array], Best]) -> None:
         if least < self.best.makespan:
-            self._improve(replace(best_at(makespans.argmin()), makespan=least))
+            self.improve(replace(best_at(makespans.argmin()), makespan=least))
 
-    def _improve(self, best: Best) -> None:
+    def improve(self, best: Best) -> None:
         # One assignment, so that Ctrl-C finds either the old best or the new one.
         self.best = replace(best, history=(*self.best.history, self.progress(best.makespan)))
         if best.makespan <= self.lower_bound:

@@ -11,7 +11,7 @@ from gpu_rcpsp.kernels.routines.serial.tables import Tables
 @shared
 def breed(tables: Tables, state: Any, job: breeding.Breeding, lists: Array, item: int) -> None:
     """Into `lists`, by way of `state.finish`."""
-    tasks = len(tables.duration)
+    tasks, row = len(tables.duration), breeding.row_of(job, item)
     mother, father, first_cut, second_cut = breeding.lots(job, item)
     for task in by_lanes(lane(), tasks):
         state.tally[task] = 0
@@ -20,7 +20,7 @@ def breed(tables: Tables, state: Any, job: breeding.Breeding, lists: Array, item
     _extend(state, job.parents, father, 0, first_cut, second_cut)
     _extend(state, job.parents, mother, first_cut, second_cut, tasks)
 
-    draw = job.draws[breeding.DRAWS * item + 3]
+    draw = breeding.draw_for(job, item, breeding.SHIFT)
     place = breeding.below(draw, tasks)
     moved = wide(state.finish[place])
     for side in range(2):
@@ -36,7 +36,7 @@ def breed(tables: Tables, state: Any, job: breeding.Breeding, lists: Array, item
     target = low + breeding.below(draw >> breeding.DRAW_BITS, high - low + 1)
     for position in by_lanes(lane(), tasks):
         source = position + (place <= position < target) - (target < position <= place)
-        lists[item, position] = moved if position == target else state.finish[source]
+        lists[row, position] = moved if position == target else state.finish[source]
     sync()
 
 

@@ -21,6 +21,7 @@ from gpu_rcpsp.kernels.cuda.warps.breeding import breed
 from gpu_rcpsp.kernels.routines.dialect import named_after, shared, small, wide
 from gpu_rcpsp.kernels.routines.dialect.loops import span
 from gpu_rcpsp.kernels.routines.serial import decoder as serial
+from gpu_rcpsp.kernels.routines.serial.breeding import cost_of, enrol, row_of
 from gpu_rcpsp.kernels.routines.serial.tables import Tables
 
 
@@ -32,8 +33,8 @@ def scheduler(profile: ModuleType) -> Callable[..., None]:
 
     @shared
     def schedule(tables: Tables, state: Any, job: serial.Scheduling, item: int) -> None:
-        tasks = len(tables.duration)
-        if job.breeding.brood:
+        tasks, row = len(tables.duration), row_of(job.breeding, item)
+        if job.breeding.size:
             breed(tables, state, job.breeding, job.lists, item)
         profile.clear(tables, state)
         for task in by_lanes(lane(), tasks):
@@ -42,7 +43,7 @@ def scheduler(profile: ModuleType) -> Callable[..., None]:
         extent, onward, guard = small(1), small(1 - job.direction), tables.guard[0]
         for first in by_lanes(0, tasks):
             # Each lane fetches one of the next tasks, since a shuffle is far quicker than a chain of loads.
-            own = small(job.lists[item, min(first + lane(), tasks - 1)])
+            own = small(job.lists[row, min(first + lane(), tasks - 1)])
             own_demand, own_duration = tables.demand[own, 0], small(tables.duration[own])
             own_arc, own_end = tables.arc_offset[onward, own], tables.arc_offset[onward, own + 1]
             for turn in span(0, min(LANES, tasks - first)):
@@ -54,24 +55,25 @@ def scheduler(profile: ModuleType) -> Callable[..., None]:
                 sync()
 
         makespan = profile.makespan(state, extent)
-        job.makespans[item] = makespan
+        job.makespans[row] = makespan
+        enrol(job.breeding, item, cost_of(job.breeding, makespan))
         if job.keep == serial.START_TIMES:
             for task in by_lanes(lane(), tasks):
-                job.start_times[item, task] = serial.start_time(tables, job, task, wide(state.finish[task]), makespan)
+                job.start_times[row, task] = serial.start_time(tables, job, task, wide(state.finish[task]), makespan)
         elif job.keep == serial.TRAITS:
             scale = serial.sketch_scale(makespan)
             for column in by_lanes(lane(), serial.SKETCH_TASKS):
                 task = serial.sketched_task(tasks, column)
-                job.sketches[item, column] = (state.finish[task] if task < tasks else 0) * scale >> serial.SKETCH_SHIFT
+                job.sketches[row, column] = (state.finish[task] if task < tasks else 0) * scale >> serial.SKETCH_SHIFT
             for task in by_lanes(lane(), tasks):
                 state.earliest[task] = profile.sort_key(state, task, extent)
-            _turn(state, job, item, extent)
+            _turn(state, job, row, extent)
 
     return named_after(profile, schedule)
 
 
 @shared
-def _turn(state: Any, job: serial.Scheduling, item: int, keys: int) -> None:
+def _turn(state: Any, job: serial.Scheduling, row: int, keys: int) -> None:
     """A counting sort by the keys that have taken the place of `earliest`."""
     tasks = len(state.finish)
     for key in by_lanes(lane(), keys + LANES):
@@ -88,11 +90,11 @@ def _turn(state: Any, job: serial.Scheduling, item: int, keys: int) -> None:
     sync()
     for first in by_lanes(0, tasks):
         inside = first + lane() < tasks
-        listed = small(job.lists[item, first + lane()]) if inside else 0
+        listed = small(job.lists[row, first + lane()]) if inside else 0
         key = small(state.earliest[listed]) if inside else keys
         alike, place = lanes_alike(key), wide(state.tally[key])
         sync()
         state.tally[key] = place - bit_count(alike)
         if inside:
-            job.turned[item, place - 1 - bit_count(alike & lanes_before())] = listed
+            job.turned[row, place - 1 - bit_count(alike & lanes_before())] = listed
         sync()

@@ -120,3 +120,41 @@ def small(value: int) -> int:
     if not -(2**31) <= (number := int(value)) < 2**31:
         raise OverflowError(f"{number} does not fit 31 bits")
     return _WIDE_ZERO + number  # several times as quick as `wide`
+
+
+def _short_division(dividend: Any, divisor: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given = (context.cast(builder, *each, types.uint32) for each in zip(values, signature.args, strict=True))
+        return context.cast(builder, builder.udiv(*given), types.uint32, types.int64)
+
+    return types.int64, emit
+
+
+@compiled_as(_short_division)
+def quotient(dividend: int, divisor: int) -> int:
+    """Of numbers from 0 up that fit 31 bits, which is several times as quick as `//`."""
+    return small(dividend) // small(divisor)
+
+
+_MIXING = ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1))
+_GOLDEN = 0x9E3779B97F4A7C15
+
+
+def _split_mix(counter: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word = context.cast(builder, values[0], counter, types.int64)
+        word = builder.mul(word, word.type(_GOLDEN))
+        for shift, factor in _MIXING:
+            word = builder.mul(builder.xor(word, builder.lshr(word, word.type(shift))), word.type(factor))
+        return builder.lshr(word, word.type(1))
+
+    return types.int64, emit
+
+
+@compiled_as(_split_mix)
+def scrambled(counter: int) -> int:
+    """63 random bits for each counter, by Steele, Lea and Flood's SplitMix64."""
+    word = int(counter) * _GOLDEN % 2**64
+    for shift, factor in _MIXING:
+        word = (word ^ word >> shift) * factor % 2**64
+    return wide(word >> 1)

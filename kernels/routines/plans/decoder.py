@@ -4,10 +4,12 @@ from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, TASK_MASK, shared, wid
 from gpu_rcpsp.kernels.routines.dialect.loops import span
 from gpu_rcpsp.kernels.routines.plans import modes as plan_modes, one_pass as plan_pass
 from gpu_rcpsp.kernels.routines.plans.tables import (
+    CHANCE_BITS,
+    COST,
     LATENESS,
     MAKESPAN,
     OVERSPENT,
-    PRICE,
+    PRICE_BITS,
     STRANDED,
     Planning,
     State,
@@ -27,7 +29,7 @@ def schedule(tables: Tables, state: State, job: Planning, item: int) -> None:
                 state.order[position] = tables.order[tasks - 1 - position if direction else position]
             pins = 0
             continue
-        end, passes = _turn(tables, state, job, item, end), passes + 1
+        end, passes = _turn(tables, state, job, breeding.row_of(job.breeding, item), end), passes + 1
     _record(tables, state, job, item, end)
 
 
@@ -38,30 +40,36 @@ def _fetch(tables: Tables, state: State, job: Planning, item: int) -> int:
     Returns the makespan to aim at.
     """
     tasks, mother, father, first_cut, second_cut = len(tables.order), item, item, 0, 0
-    state.random[0] = job.seeds[item] | 1
-    if job.breeding.brood:
+    state.random[0] = (
+        breeding.draw_for(job.breeding, item, breeding.SHIFT) if job.breeding.size else job.seeds[item]
+    ) | 1
+    if job.breeding.size:
         mother, father, first_cut, second_cut = breeding.cross(state, job.breeding, item)
     squeeze = max(0, breeding.next_draw(state) % (2 * job.squeeze) - job.squeeze + 1) if job.squeeze else 0
-    end = max(0, job.ends[mother] - squeeze)
+    mothers_end = job.figures[mother, MAKESPAN] if job.breeding.size else job.ends[item]
+    fathers_end = job.figures[father, MAKESPAN] if job.breeding.size else mothers_end
+    end = max(0, mothers_end - squeeze)
     for position in span(0, tasks):
-        if not job.breeding.brood:
+        if not job.breeding.size:
             state.order[position] = job.lists[item, position]
         task, parent = wide(state.order[position]), father if first_cut <= position < second_cut else mother
         state.mode[task] = wide(tables.first_mode[task]) + wide(job.given_modes[parent, task])
         start = job.given_starts[parent, task]
-        state.due[task] = (
-            end - start if job.direction else start + tables.duration[state.mode[task]] + end - job.ends[parent]
-        )
+        slack = (mothers_end if parent == mother else fathers_end) - start - tables.duration[state.mode[task]]
+        state.due[task] = end - (start if job.direction else slack)
+    for position in span(0, tasks >> 1 if job.reverses else 0):
+        other = tasks - 1 - position
+        state.order[position], state.order[other] = state.order[other], state.order[position]
     plan_modes.count_spending(tables, state)
     if job.changes:
         plan_modes.mutate(tables, state, job)
-    if job.breeding.brood:
+    if job.breeding.size:
         breeding.shift(tables, state, tasks, breeding.next_draw(state))
     return end
 
 
 @shared
-def _turn(tables: Tables, state: State, job: Planning, item: int, end: int) -> int:
+def _turn(tables: Tables, state: State, job: Planning, row: int, end: int) -> int:
     """After a pass, into `job.turned` and, if another follows, `state.order`. Returns the makespan."""
     tasks, keys, latest = len(tables.order), serial_steps.prepare_keys(state, wide(0)), 0
     for key in span(0, keys):
@@ -76,9 +84,9 @@ def _turn(tables: Tables, state: State, job: Planning, item: int, end: int) -> i
         task = wide(state.order[position])
         key = state.moments[2 * (state.event[2 * task + 1] & TASK_MASK) + 1]
         place = wide(state.tally[key]) - 1
-        state.tally[key], job.turned[item, place] = place, task
+        state.tally[key], job.turned[row, place] = place, task
     for position in span(0, tasks if job.passes > 1 else 0):
-        state.order[position] = job.turned[item, position]
+        state.order[position] = job.turned[row, position]
         state.due[position] = end - (state.event[2 * position] >> TASK_BITS)
     return latest >> TASK_BITS
 
@@ -87,24 +95,38 @@ def _turn(tables: Tables, state: State, job: Planning, item: int, end: int) -> i
 def _record(tables: Tables, state: State, job: Planning, item: int, makespan: int) -> None:
     """A last backward pass is moved so that it begins at 0."""
     tasks, is_backward, lateness, stranded = len(tables.order), job.direction ^ job.passes - 1 & 1, 0, 0
-    price = 0
+    price, row = 0, breeding.row_of(job.breeding, item)
     for task in span(0, tasks):
         mode, finish = wide(state.mode[task]), state.event[2 * task + 1] >> TASK_BITS
         start = makespan - finish if is_backward else finish - tables.duration[mode]
-        job.start_times[item, task], job.modes[item, task] = start, mode - tables.first_mode[task]
+        job.start_times[row, task], job.modes[row, task] = start, mode - tables.first_mode[task]
         lateness += max(0, start - tables.latest_start[mode])
         price += tables.full_price[mode]
         stranded += finish > tables.horizon
-    job.figures[item, STRANDED], job.figures[item, OVERSPENT] = (
-        stranded,
-        plan_modes.overspent(tables, state, wide(0), wide(0)),
-    )
-    job.figures[item, PRICE] = price
-    job.figures[item, LATENESS], job.figures[item, MAKESPAN] = lateness, makespan
+    overspent = plan_modes.overspent(tables, state, wide(0), wide(0))
+    job.figures[row, STRANDED], job.figures[row, OVERSPENT] = stranded, overspent
+    job.figures[row, LATENESS], job.figures[row, MAKESPAN] = lateness, makespan
+    job.figures[row, COST] = cost = _cost(job, stranded, overspent, lateness, makespan, price)
+    breeding.enrol(job.breeding, item, cost)
 
     scale = serial.sketch_scale(makespan)
     for column in span(0, min(tasks, serial.SKETCH_TASKS)):
         finish = state.event[2 * serial.sketched_task(tasks, column) + 1] >> TASK_BITS
-        job.sketches[item, column] = finish * scale >> serial.SKETCH_SHIFT
+        job.sketches[row, column] = finish * scale >> serial.SKETCH_SHIFT
     for column in span(tasks, serial.SKETCH_TASKS):
-        job.sketches[item, column] = 0
+        job.sketches[row, column] = 0
+
+
+@shared
+def _cost(job: Planning, stranded: int, overspent: int, lateness: int, makespan: int, price: int) -> int:
+    """Below 2^50. Each term levels off far beyond what a good individual has, so that none overflows."""
+    weights, coarseness = job.weights, job.breeding.coarseness
+    cost = _tamed(breeding.cost_of(job.breeding, makespan + _tamed(lateness, 44) * weights.lateness), 44)
+    cost += _tamed(price >> PRICE_BITS - breeding.COST_BITS + coarseness, 36) * weights.price >> CHANCE_BITS
+    return cost + _tamed(overspent, 30) * weights.overspending + stranded * weights.stranding
+
+
+@shared
+def _tamed(value: int, bits: int) -> int:
+    """The same up to 2^bits, and from there on rising so slowly that it stays below twice that."""
+    return wide(min(value, (1 << bits) + (value >> 63 - bits)))

@@ -11,9 +11,9 @@ import numpy as np
 from gpu_rcpsp.kernels.routines.dialect import TASK_BITS, Array
 from gpu_rcpsp.kernels.routines.serial.breeding import Breeding
 
-STRANDED, OVERSPENT, LATENESS, MAKESPAN, PRICE = FIGURES = range(5)
-"""What is minimised, in this order, and the modes' summed full price. A task is *stranded* if it has missed every time
-at which capacity serves it."""
+STRANDED, OVERSPENT, LATENESS, MAKESPAN, COST = FIGURES = range(5)
+"""What is minimised, in this order, and the `Weights`' sum. A task is *stranded* if it has missed every time at which
+capacity serves it."""
 CHANCE_BITS, PRICE_BITS = 10, 12
 
 
@@ -86,8 +86,21 @@ class State(NamedTuple):
     random: Array
 
 
+class Weights(NamedTuple):
+    """Of an individual's cost, beside its makespan; see `breeding.COST_BITS`."""
+
+    lateness: int
+    """Times the makespan's."""
+    price: int
+    """Of the modes' summed full price, in 2^-CHANCE_BITS of the makespan's."""
+    overspending: int
+    """The cost of a unit."""
+    stranding: int
+    """The cost of a task."""
+
+
 class Planning(NamedTuple):
-    """A batch for `plan.schedule`. Modes count from 0 for each task here."""
+    """A batch for `plan.schedule`. Modes count from 0 for each task here. Children have rows of their own."""
 
     lists: Array
     """(items, N) In any order. Not read if they are bred."""
@@ -97,9 +110,12 @@ class Planning(NamedTuple):
     given_starts: Array
     """Likewise, of the pass before."""
     ends: Array
-    """(items,), or one per parent: the makespan to aim at, from which a backward pass counts."""
+    """(items,) The makespan to aim at, from which a backward pass counts. A child aims at its mother's."""
     seeds: Array
-    """(items,)"""
+    """(items,) Not read for children."""
+    weights: Weights
+    reverses: int
+    """Whether a child's list is reversed, because the pass goes the way that the parents' last one went."""
     direction: int
     """Of the first pass."""
     passes: int

@@ -4,31 +4,77 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_rcpsp.kernels.routines.dialect import ONE_BIT, Array, shared, small, wide
+from gpu_rcpsp.kernels.routines.dialect import ONE_BIT, Array, quotient, scrambled, shared, small, wide
 from gpu_rcpsp.kernels.routines.dialect.loops import span
 
 TAKEN, LINKED = 1, 2
 """Marks: a task is in the child, and it has an arc with the one that is shifted."""
-DRAWS = 4
-"""Random numbers of 63 bits per child. Each is used as two."""
+PARENTS, FATHER, CUTS, SHIFT, JITTER = DRAWS = range(5)
+"""What a child draws a random number of 63 bits for. Most are used as two."""
 DRAW_BITS = 31
 DRAW_MASK = 2**DRAW_BITS - 1
 _XORSHIFT = np.uint64(13), np.uint64(7), np.uint64(17)
+SLOT_BITS, COST_BITS = 11, 8
+"""An island has at most 2^SLOT_BITS rows. A *cost* counts time in 2^-COST_BITS of a coarse tick."""
+GENERATION = 0
+_SLOT_MASK, _DRAWS_PER_CHILD = 2**SLOT_BITS - 1, len(DRAWS)
 
 
 class Breeding(NamedTuple):
-    parents: Array
-    """(islands × size, N) Each island's lists, from the best to the worst."""
+    """An item is a child. Its parents, and all that is written of it, are rows of the same arrays."""
+
     size: int
-    brood: int
-    """Children per island; 0 if the lists are given instead."""
+    """Parents, and as many children, per island; 0 if the lists are given instead."""
+    parents: Array
+    """(rows, N) The lists."""
+    parent_rows: Array
+    """(islands × size) Each island's, from the best to the worst."""
+    child_rows: Array
+    """(items,)"""
     shortest_block: int
     longest_block: int
     """Of the father's."""
     migration: int
     """In how many of 2^DRAW_BITS cases the father is the best of the next island."""
-    draws: Array
-    """(items × DRAWS)"""
+    salt: int
+    status: Array
+    """With the GENERATION, which like the `salt` gives other random numbers."""
+    coarseness: int
+    """A coarse tick has 2 to this power of ticks."""
+    jitter: int
+    """The most that chance adds to a cost."""
+    keys: Array
+    """(rows,) Output: the cost, above the row's lowest SLOT_BITS."""
+
+
+@shared
+def row_of(job: Breeding, item: int) -> int:
+    return wide(job.child_rows[item]) if job.size else item
+
+
+@shared
+def draw_for(job: Breeding, item: int, purpose: int) -> int:
+    child = wide(job.status[GENERATION]) * len(job.child_rows) + item
+    return scrambled(job.salt + child * _DRAWS_PER_CHILD + purpose)
+
+
+@shared
+def cost_of(job: Breeding, ticks: int) -> int:
+    return ticks << COST_BITS >> job.coarseness
+
+
+@shared
+def key_of(cost: Any, row: Any) -> Any:
+    """Also of arrays."""
+    return cost << SLOT_BITS | row & _SLOT_MASK
+
+
+@shared
+def enrol(job: Breeding, item: int, cost: int) -> None:
+    """A child, for `selection`."""
+    if job.size:
+        row = wide(job.child_rows[item])
+        job.keys[row] = key_of(cost + below(draw_for(job, item, JITTER), job.jitter), row)
 
 
 @shared
@@ -40,16 +86,16 @@ def below(draw: int, bound: int) -> int:
 @shared
 def lots(job: Breeding, item: int) -> tuple[int, int, int, int]:
     """The rows of a child's mother, who is the better of two, and its father, and the two cuts."""
-    first, second, third = job.draws[DRAWS * item], job.draws[DRAWS * item + 1], job.draws[DRAWS * item + 2]
-    home = item // job.brood * job.size
+    first, second, third = draw_for(job, item, PARENTS), draw_for(job, item, FATHER), draw_for(job, item, CUTS)
+    home = quotient(item, job.size) * job.size
     mother = min(below(first, job.size), below(first >> DRAW_BITS, job.size))
     father = below(second, job.size - 1)
     father = home + min(father + (father >= mother), job.size - 1)
     if second >> DRAW_BITS & DRAW_MASK < job.migration:
-        father = home + job.size if home + job.size < len(job.parents) else 0
+        father = home + job.size if home + job.size < len(job.parent_rows) else 0
     block = job.shortest_block + below(third, job.longest_block - job.shortest_block + 1)
     cut = below(third >> DRAW_BITS, job.parents.shape[1] - block + 1)
-    return home + mother, father, wide(cut), cut + block
+    return wide(job.parent_rows[home + mother]), wide(job.parent_rows[father]), wide(cut), cut + block
 
 
 @shared
@@ -66,7 +112,7 @@ def next_draw(state: Any) -> int:
 def breed(tables: Any, state: Any, job: Breeding, item: int) -> None:
     """A crossover, then a random shift. Both keep the precedences."""
     cross(state, job, item)
-    shift(tables, state, len(tables.duration), job.draws[DRAWS * item + 3])
+    shift(tables, state, len(tables.duration), draw_for(job, item, SHIFT))
 
 
 @shared

@@ -6,17 +6,18 @@ from typing import Any, NamedTuple
 from gpu_rcpsp.kernels.routines.dialect import Array, shared, wide
 from gpu_rcpsp.kernels.routines.dialect.loops import span
 from gpu_rcpsp.kernels.routines.serial import steps as serial_steps
-from gpu_rcpsp.kernels.routines.serial.breeding import Breeding, breed
+from gpu_rcpsp.kernels.routines.serial.breeding import Breeding, breed, cost_of, enrol, row_of
 from gpu_rcpsp.kernels.routines.serial.tables import BACKWARD, State, Tables
 
 # What is recorded beside the makespan. The *traits* are what a search needs: the turned list and a sketch.
 NOTHING, START_TIMES, TRAITS = range(3)
-SKETCH_TASKS = 128
+SKETCH_BITS = 6
+SKETCH_TASKS = 2**SKETCH_BITS
 SKETCH_SHIFT = 52
 
 
 class Scheduling(NamedTuple):
-    """A batch for `schedule`. Arrays that `keep` does not need are placeholders."""
+    """A batch for `schedule`. Arrays that `keep` does not need are placeholders. Children have rows of their own."""
 
     lists: Array
     """(items, N) Each task after those that must come before it in the direction. Output, if they are bred."""
@@ -39,10 +40,11 @@ class Scheduling(NamedTuple):
 @shared
 def fetch_list(tables: Any, state: Any, job: Scheduling, item: int) -> None:
     """Into `state.order`."""
-    if job.breeding.brood:
+    if job.breeding.size:
         breed(tables, state, job.breeding, item)
+        row = row_of(job.breeding, item)
         for position in span(0, len(tables.duration)):
-            job.lists[item, position] = state.order[position]
+            job.lists[row, position] = state.order[position]
     else:
         for position in span(0, len(tables.duration)):
             state.order[position] = job.lists[item, position]
@@ -62,7 +64,7 @@ def sketch_scale(makespan: int) -> int:
 @shared
 def sketched_task(tasks: int, column: int) -> int:
     """Past the last task if there are too few."""
-    return column * max(tasks, SKETCH_TASKS) >> 7
+    return column * max(tasks, SKETCH_TASKS) >> SKETCH_BITS
 
 
 def recorder(
@@ -72,11 +74,12 @@ def recorder(
 
     @shared
     def record(tables: Any, state: Any, job: Scheduling, item: int, makespan: int) -> None:
-        tasks = len(tables.duration)
-        job.makespans[item] = makespan
+        tasks, row = len(tables.duration), row_of(job.breeding, item)
+        job.makespans[row] = makespan
+        enrol(job.breeding, item, cost_of(job.breeding, makespan))
         if job.keep == START_TIMES:
             for task in span(0, tasks):
-                job.start_times[item, task] = start_time(tables, job, task, finish_time(state, task), makespan)
+                job.start_times[row, task] = start_time(tables, job, task, finish_time(state, task), makespan)
         elif job.keep == TRAITS:
             keys, after = prepare_keys(state, makespan), tasks
             for key in span(0, keys):
@@ -89,13 +92,13 @@ def recorder(
                 listed = wide(state.order[position])
                 own_key = sort_key(state, listed)
                 place = wide(state.tally[own_key]) - 1
-                state.tally[own_key], job.turned[item, place] = place, listed
+                state.tally[own_key], job.turned[row, place] = place, listed
 
             scale = sketch_scale(makespan)
             for column in range(SKETCH_TASKS):
                 sketched = sketched_task(tasks, column)
                 finish = finish_time(state, sketched) if sketched < tasks else 0
-                job.sketches[item, column] = finish * scale >> SKETCH_SHIFT
+                job.sketches[row, column] = finish * scale >> SKETCH_SHIFT
 
     return record
 

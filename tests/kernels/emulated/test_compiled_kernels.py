@@ -25,13 +25,16 @@ from support.mock_gpu import COMPILED, cuda_backend
 from support.projects import ROOT, awkward, outcome, projects
 
 GENERAL = "a1_decode a1_shortcuts_probe a1_shortcuts_triage_swaps serial_schedule"
-GENERAL += " evolution_crowding_find_crowded serial_list_check_check"
+GENERAL += " serial_list_check_check"
 VARIANTS = [
     f"{routine}_general"
     for routine in [*GENERAL.split(), "serial_perturbation_latest_starts", "stretches_search_improve"]
 ]
 VARIANTS += [f"{name}_{way}" for name in ("a1_decode", "serial_schedule") for way in ("compact", "warp", "large_warp")]
-VARIANTS += ["serial_schedule_tick_warp", "evolution_crowding_find_crowded_warp", "plans_schedule_general"]
+VARIANTS += ["serial_schedule_tick_warp", "plans_schedule_general"]
+VARIANTS += [
+    f"evolution_selection_{step}_{way}" for step in ("rank", "find_crowded", "survive") for way in ("general", "warp")
+]
 VARIANTS += [
     f"{name}_16_bit_genes"
     for name in ("a1_decode_general", "a1_decode_large_warp", "a1_shortcuts_triage_swaps_general")

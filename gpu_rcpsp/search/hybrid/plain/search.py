@@ -5,18 +5,18 @@ A large project is searched stage by stage if it has stages, and its best schedu
 
 from collections.abc import Generator, Iterator
 from contextlib import closing
-from itertools import cycle
 
-from gpu_rcpsp.engine.serial_decoder import Scheduled
-from gpu_rcpsp.kernels.routines.serial import decoder as serial
-from gpu_rcpsp.kernels.routines.serial.tables import BACKWARD, FORWARD
-from gpu_rcpsp.search.hybrid import evolution
+import numpy as np
+
+from gpu_rcpsp.kernels.backend import Step
+from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.kernels.routines.serial.breeding import COST_BITS, Breeding
+from gpu_rcpsp.search.hybrid import evolution, sweeps
 from gpu_rcpsp.search.hybrid.epoch import Epoch
-from gpu_rcpsp.search.hybrid.evolution import Population
 from gpu_rcpsp.search.hybrid.plain.seeding import BROAD, SHARP, Recipe, seeds
 from gpu_rcpsp.search.hybrid.plain.stages import search_stages, worthwhile_stages
-from gpu_rcpsp.search.hybrid.sweeps import sweeps
-from gpu_rcpsp.search.runs.run import Run
+from gpu_rcpsp.search.hybrid.pool import Rows, Species
+from gpu_rcpsp.search.runs.run import Best, Run
 
 LARGE = 200
 """With more tasks, the search goes by stages or in stretches."""
@@ -44,20 +44,35 @@ def _steps(run: Run) -> Generator[None]:
         yield from search_stages(run, stages, _steps)
     else:
         yield from _evolve(run, Epoch(run, share=EVOLUTION_SHARE), SHARP)
-    yield from sweeps(run, *run.best_list(), Epoch(run).expected_schedules)
+    yield from sweeps.sweeps(run, *run.best_list(), Epoch(run, effort=sweeps.EFFORT).expected_schedules)
 
 
 def _evolve(run: Run, epoch: Epoch, recipe: Recipe) -> Iterator[None]:
-    size = epoch.population
-    count = run.islands * size * (1 if run.settings.population else SEEDS)
-    directions = cycle((FORWARD, BACKWARD))
+    count = run.islands * epoch.population * (1 if run.settings.population else SEEDS)
+    made = seeds(run, count, run.islands * epoch.expected_schedules, recipe)
+    lists, no_modes = run.serial_decoder.new_lists(count), run.xp.zeros((count, 1), dtype=np.uint8)
+    rows = Rows(made.makespans.reshape(-1, 1), lists, no_modes, made.turned, made.sketches)
+    yield from evolution.evolve(run, epoch, _Lists(run), rows)
 
-    def population_of(made: Scheduled) -> Population:
-        return evolution.population_of(run, Population(made.makespans, made.turned, made.sketches))
 
-    def offspring(parents: Population, brood: int) -> Population:
-        lists, bred = run.serial_decoder.new_lists(run.islands * brood), evolution.mating(run, parents, brood)
-        return population_of(run.schedule(lists, next(directions), serial.TRAITS, bred))
+class _Lists(Species):
+    """The seeds are made backward, so a turn is a direction."""
 
-    first = population_of(seeds(run, count, run.islands * epoch.expected_schedules, recipe))
-    yield from evolution.evolve(run, epoch, size, first, offspring, sides=2)
+    sides, passes = 2, (1, 1)
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self._run = run
+
+    @property
+    def best_figures(self) -> tuple[int, ...]:
+        return (self._run.best.makespan,)
+
+    def costs(self, rows: Rows) -> Array:
+        return rows.figures[:, 0] << COST_BITS >> self.coarseness
+
+    def children(self, rows: Rows, bred: Breeding, turn: int) -> Step:
+        return self._run.serial_decoder.children(bred, turn, rows.schedules, rows.figures.reshape(-1), rows.sketches)
+
+    def improve(self, figures: tuple[int, ...], schedule: Array, modes: Array, turn: int) -> None:
+        self._run.improve(Best(figures[0], activity_list=schedule, direction=turn))

@@ -7,7 +7,7 @@ from gpu_rcpsp.kernels.routines.dialect import Array
 from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
 from gpu_rcpsp.model.quantities import Integers
 from gpu_rcpsp.model.ticks.form import TickForm
-from gpu_rcpsp.search.hybrid.evolution import mean_duration
+from gpu_rcpsp.search.hybrid.pool import mean_duration
 from gpu_rcpsp.search.runs.plan_run import PlanRun
 
 NOISE = 4
