@@ -105,8 +105,8 @@ class A1Decoder:
         self, batch: tuple[Array, ...], count: int, keep: int, first_kept: int, clock: Clock
     ) -> tuple[Array, Array]:
         makespans, records = self._backend.xp.empty(count, dtype=np.int64), self._unused
-        if keep != a1.NOTHING and first_kept < count:
-            records = self._backend.matrix(count - first_kept, self._tasks, np.int64)
+        if keep != a1.NOTHING:
+            records = self._backend.matrix(max(1, count - first_kept), self._tasks, np.int64)  # none may be empty
         done = self._decode(a1.Decoding._make((*batch, keep, first_kept, makespans, records)), count, clock)
         return makespans[:done], records[: max(0, done - first_kept)]
 

@@ -73,3 +73,7 @@ def test_threads_can_share_an_evaluator():
 def test_bad_arrays_are_refused(method, array, message):
     with pytest.raises(gr.InputError, match=message):
         getattr(gr.Evaluator(CHAIN, "cpu"), method)(array)
+
+
+def test_no_vectors_give_no_rows_of_start_times():
+    assert gr.Evaluator(gr.generate(9), "cpu").start_times(np.empty((0, 9), int)).shape == (0, 9)
