@@ -23,6 +23,7 @@ def inspected(path, *options):
     [
         "Kod zadania,Czas (o'clock),Po\na,2,\nb,3,a",
         "1,Write it,2,\n2,Draw it,3,1",
+        "a,2\nb,3,a",
         "id,Duration (a),Duration (b),predecessors\na,2,7,\nb,3,7,a",
         "id,name,start,Effort days,predecessors\n1,dig,0,2,\n2,pour,2,3,1",
         "id,duration,Ehto,Tarve,crane,due\na,2,,Van:1,1,2027-04-01\nb,3,a,Van:1,2,",
@@ -48,7 +49,7 @@ def test_options_that_do_not_help_are_not_proposed(tmp_path):
     (path := tmp_path / "plan.csv").write_text("id,duration,crane,who\na,2,1,Ann\nb,3,1,any 2 of us")
     message = run("solve", path).err
     assert "--" not in message.removeprefix(f"Error: {path}")
-    assert "No option helps until this is mended: line 3" in message
+    assert "lead to another refusal: line 3" in message
 
 
 def test_inspect_shows_roles_tasks_and_counts():

@@ -14,7 +14,7 @@ from gpu_rcpsp.formats.table.building.durations import read_durations
 from gpu_rcpsp.formats.table.building.network import Arc, Network, labels_in, read_network
 from gpu_rcpsp.formats.table.building.resources import no_resources, read_resources
 from gpu_rcpsp.formats.table.building.rows import LINK_ROLES, Table
-from gpu_rcpsp.formats.table.building.summaries import Outline, read_outline
+from gpu_rcpsp.formats.table.building.summaries import Outline, begins_with_the_project, read_outline
 from gpu_rcpsp.formats.table.building.task_dates import read_task_dates, starts_as_releases
 from gpu_rcpsp.formats.table.cells.sheet import Page, Sheet, Text
 from gpu_rcpsp.formats.table.cells.spans import Clock
@@ -48,6 +48,7 @@ def project_in(sheet: Sheet, reading: Reading, left_out: Iterable[str] = ()) -> 
     if not table.rows:
         raise InputError("the project has no tasks")
     _refuse_repeats(table, table.cells("id"), range(len(table.rows)))
+    table.has_project_row = begins_with_the_project(table)
     network = read_network(table)
     outline = read_outline(table, network)
     limits.check("tasks", len(outline.tasks), limits.TASKS)
@@ -66,7 +67,7 @@ def project_in(sheet: Sheet, reading: Reading, left_out: Iterable[str] = ()) -> 
         RowLink(rows[arc.before], rows[arc.after], arc.type or "FS", _lag(table, outline, durations, clock, arc))
         for arc in network.arcs
     ]
-    spare_columns.leave_out(table, network, reading)
+    spare_columns.leave_out(table, network, outline, reading)
     if reading.ignore_resources:
         resources = no_resources(table, outline)
     else:

@@ -36,7 +36,7 @@ def parse(book: Workbook, reading: Reading) -> Project:
         tasks = find_table(book.pages[title], reading.columns)
 
     sides, dropped = [], {str(name).casefold() for name in reading.ignore_columns}
-    for name, page in ((name, page) for name, page in pages.items() if name != title):
+    for name, page in ((name, page) for name, page in pages.items() if name != title and tasks.rows):
         if own_sheets.is_calendar(page):
             with located(f"sheet {name}"):
                 reading = own_sheets.with_calendar(reading, page)

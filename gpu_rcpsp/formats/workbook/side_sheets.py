@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from itertools import pairwise
@@ -13,7 +13,7 @@ from gpu_rcpsp.formats.advice.remedies import Refusal
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.table.cells import terms, vocabulary
 from gpu_rcpsp.formats.table.cells.assignments import as_amount, folded, is_one_name, names_in
-from gpu_rcpsp.formats.table.cells.dates import DateStyle
+from gpu_rcpsp.formats.table.cells.dates import DateStyle, is_date
 from gpu_rcpsp.formats.table.cells.links import Links, link_types
 from gpu_rcpsp.formats.table.cells.sheet import Sheet
 from gpu_rcpsp.formats.table.cells.spans import unit_in
@@ -26,6 +26,7 @@ from gpu_rcpsp.model import limits
 from gpu_rcpsp.model.quantities import Exact
 
 _LABELS = (*HEADINGS["id"], *HEADINGS["name"], *HEADINGS["outline"])
+_OF_PEOPLE = (side_words.OF_CREWS, side_words.OF_STAFF)
 _LONGEST_BREAK = 366
 
 
@@ -84,6 +85,7 @@ class Surroundings:
 
     def __init__(self, tasks: Sheet, reading: Reading) -> None:
         self._tasks, self._heeds_resources = tasks, not reading.ignore_resources
+        self._is_dated = reading.start_date is not None
         self._added: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
         """By role and row of the task table."""
         self._capacities: dict[str, Exact] = {}
@@ -128,62 +130,79 @@ class Surroundings:
 
     def suspicion(self, side: Side) -> str:
         """Why a sheet without a role may bear on the schedule. Empty if it does not."""
-        if says(side.title, side_words.REPORTS) and not side.headed(*side_words.CONSTRAINTS):
-            return ""
-        if not self._heeds_resources and says(side.title, side_words.OF_CREWS, side_words.OF_STAFF):
+        tasks = [column for column in side.free if self._names_tasks(side, column)]
+        others = [column for column in side.free if not self._agrees(side, column, tasks[:1])]
+        copies = set(map(vocabulary.words, self._tasks.header)) - {""}
+        news = [column for column in others if vocabulary.words(side.header[column]) not in copies]
+        binding = {*side.headed(*side_words.CONSTRAINTS)}.intersection(news if tasks else ())
+        for column in sorted(binding.union(tasks).intersection(others)):
+            return f"it names tasks, beside {titled(side.header, column)}"
+        is_of_crews = says(side.title, *_OF_PEOPLE)
+        if says(side.title, side_words.REPORTS) or (is_of_crews and not self._heeds_resources):
             return ""
         if says(side.title, side_words.OF_LINKS, side_words.OF_CREWS, side_words.OF_TIME) and side.free:
             return "by its name it bears on the schedule"
-        for row in (side.header, *side.sample):
-            for label, value in pairwise(row):
-                if says(label, vocabulary.WORKING_HOURS) and re.fullmatch(rf"(?!({terms.FULL_TIME})$)\d.*", value):
-                    return f"it gives {label}"
-        tasks = [column for column in side.free if self._names_tasks(side, column)]
-        staff = [column for column in side.free if self._names_staff(side.filled(column))]
-        if (
-            self._names_staff(side.header[1:])
-            or sum(self._finders[0].find(c) is not None for c in side.header if not c.isdigit()) > 1
-        ):
+        if side.headed(*HEADINGS["predecessors"][:2]) and side.headed(*HEADINGS["successors"]):
+            return "its headings are those of links"
+        for label, value in (pair for row in (side.header, *side.sample) for pair in pairwise(row)):
+            if says(label, vocabulary.WORKING_HOURS) and re.fullmatch(rf"(?!({terms.FULL_TIME})$)\d.*", value):
+                return f"it gives {label}"
+        named = [cell for cell in side.header if not cell.isdigit() and self._finder([cell]) is not None]
+        if len(named) > 1 or self._names_staff(side.header[1:]):
             return "its headings name tasks or resources"
-        copies = set(map(vocabulary.words, self._tasks.header)) - {""}
-        for column in side.free if tasks or staff else ():
+        if self._is_dated and 0 < len(side.free) < 3 and all(map(is_date, side.filled(side.free[0]))):
+            return "it lists dates, which may be days off"
+        staff = [c for c in side.free if 2 * sum(self._names_staff([own]) for own in side.filled(c)) > len(side.filled(c))]
+        for column in (column for column in news if (tasks or staff) and column not in (tasks or staff)[:1]):
             heading = side.header[column]
-            is_copy = vocabulary.words(heading) in copies and not says(heading, *side_words.CONSTRAINTS)
-            is_known = is_harmless(heading) or says(heading, *_LABELS, side_words.OF_PEOPLE)
-            if column != (tasks or staff)[0] and not is_copy and (not is_known or self._doubt(side, column)):
+            if self._doubt(side, column) or not (is_harmless(heading) or says(heading, side_words.REMARKS)):
                 return f"it names {'tasks' if tasks else 'resources'}, beside {titled(side.header, column)}"
         return ""
 
     def _doubt(self, side: Side, column: int) -> str:
+        """Why a column without a role may bear on the schedule. Empty if it does not."""
         heading, cells = side.header[column], side.filled(column)
-        is_dated = any(map(_is_date, cells))
         if says(heading, vocabulary.WORKING_HOURS) or (unit_in(heading) and says(heading, side_words.CAPACITY)):
             is_full_time = all(re.fullmatch(terms.FULL_TIME, cell) for cell in cells)
             return "" if is_full_time else "gives working hours, which a table cannot hold"
         is_personal = "task" not in side.roles and ("resource" in side.roles or self._names_staff(side.cells))
-        if "holiday" not in side.roles and (says(heading, vocabulary.TIME_OFF) or (is_dated and is_personal)):
+        if "holiday" in side.roles:
+            is_changed = says(heading, side_words.EFFORT, r"work\w*( \w+)?|recur\w*|repeat\w*") and set(cells) != {"1"}
+            return "may change which days are off" * is_changed
+        if says(heading, vocabulary.TIME_OFF, side_words.WEEKDAYS) or (is_personal and any(map(is_date, cells))):
             return "may give time off, which a table cannot hold"
-        if says(heading, side_words.WEEKDAYS):
-            return "may give a working week, which a table cannot hold"
-        if is_harmless(heading) or says(heading, *_LABELS, side_words.OF_PEOPLE):
-            return ""
-        if self._names_tasks(side, column):
+        if "task" in side.roles and "amount" not in side.roles and says(heading, side_words.EFFORT):
+            return "gives the resources hours, where a table needs their shares"
+        is_named = self._names_tasks(side, column) and not says(heading, vocabulary.GROUPS, *HEADINGS["id"])
+        if is_named and not self._agrees(side, column, side.roles.values()):
             return "names tasks"
+        if is_harmless(heading) or says(heading, *_LABELS, side_words.REMARKS):
+            return ""
         unlisted = self._staff - self._names.keys() if "resource" in side.roles else self._staff
         if self._heeds_resources and any(n in unlisted or n + "s" in unlisted for c in cells for n in names_in(c)):
             return "names resources"
         return "has numbers of an unknown kind" if all(re.fullmatch(r"[-+\d.,% ]+", c) for c in cells) else ""
 
+    def _agrees(self, side: Side, column: int, others: Iterable[int]) -> bool:
+        """Whether it names the same tasks as one of the `others`, as a name does beside an id."""
+
+        def rows(column: int) -> list[int | None]:
+            links = self._finders[self._finder(side.filled(column)) or 0]
+            return [links.find(row[column]) for row in side.sample]
+
+        return any(rows(column) == rows(other) for other in others)
+
     def _finder(self, cells: Collection[str]) -> int | None:
         """Which column of the task table has most of these cells, if any has more than half."""
-        counts = [sum(map(links.resolves, cells)) for links in self._finders]
+        counts = [sum(bool(links.named_in(cell)) for cell in cells) for links in self._finders]
         return counts.index(max(counts)) if 2 * max(counts) > len(cells) else None
 
     def _names_tasks(self, side: Side, column: int) -> bool:
         """Any small numbers look like ids, so there the heading must leave room for that."""
         cells, heading = side.filled(column), side.header[column]
-        is_other = is_harmless(heading) or says(heading, *HEADINGS["id"], vocabulary.COUNTERS)
-        if all(map(str.isdecimal, cells)) and is_other and not says(heading, side_words.TASK):
+        is_count = says(heading, *HEADINGS["id"], r"row|index") and not side.headed(*HEADINGS["resources"])
+        is_figure = is_harmless(heading) and not says(heading, r"\d+|.* id")
+        if all(map(str.isdecimal, cells)) and (is_count or is_figure) and not says(heading, side_words.TASK):
             return False
         return self._finder(cells) is not None
 
@@ -209,17 +228,13 @@ class Surroundings:
 
     def _has_crews(self, side: Side) -> bool:
         is_titled = says(side.title, side_words.OF_CREWS)
-        tasks = [
-            c for c in side.headed(side_words.TASK, *_LABELS * is_titled) if self._names_tasks(side, c) or is_titled
-        ]
-        tasks = sorted(
-            (c for c in tasks if self._finder(side.filled(c)) is not None),
-            key=lambda c: not says(side.header[c], side_words.TASK),
-        )
-        staff, amounts = side.headed(*HEADINGS["resources"]), side.headed(*side_words.AMOUNT)
+        tasks = self._tasks_under(side, side_words.TASK) or self._tasks_under(side, *_LABELS * is_titled)
+        amounts = side.headed(*side_words.AMOUNT)
+        staff = side.headed(*HEADINGS["resources"]) or side.headed("name") * says(side.title, *_OF_PEOPLE)
         staff = [column for column in staff if column not in tasks + amounts]
+        staff = [c for c in staff if says(side.header[c], *HEADINGS["resources"]) or not self._names_tasks(side, c)]
         others = [column for column in side.free if column not in tasks + staff + amounts]
-        if not (tasks and staff) or (others and not is_titled and not says(side.title, side_words.OF_STAFF)):
+        if not (tasks and staff) or (others and not says(side.title, *_OF_PEOPLE)):
             return False
         side.take("task", tasks[:1])
         side.take("resource", sorted(staff, key=lambda column: says(side.header[column], r".* id"))[:1])
@@ -281,7 +296,7 @@ class Surroundings:
 
     def _read_holidays(self, side: Side) -> None:
         first, last = side.roles["holiday"], side.roles.get("last day", side.roles["holiday"])
-        rows = [("the first row", side.header), *side.rows()] if _is_date(side.header[first]) else side.rows()
+        rows = [("the first row", side.header), *side.rows()] if is_date(side.header[first]) else side.rows()
         style = DateStyle([cells[column] for _, cells in rows for column in (first, last)])
         for place, cells in (row for row in rows if not is_blank(row[1][first])):
             with located(place):
@@ -315,7 +330,7 @@ def _has_staff(side: Side) -> bool:
 
 
 def _has_holidays(side: Side) -> bool:
-    dated = [c for c in range(len(side.header)) if any(map(_is_date, [side.header[c], *side.filled(c)]))]
+    dated = [c for c in range(len(side.header)) if any(map(is_date, [side.header[c], *side.filled(c)]))]
     is_titled = says(side.title, side_words.HOLIDAYS)
     named = [column for column in dated if says(side.header[column], side_words.HOLIDAYS)]
     if not dated or not (is_titled or any(says(heading, side_words.HOLIDAYS) for heading in side.header)):
@@ -327,13 +342,6 @@ def _has_holidays(side: Side) -> bool:
     side.take("holiday", (named or dated)[:1])
     side.take("last day", ends)
     return True
-
-
-def _is_date(cell: str) -> bool:
-    try:
-        return DateStyle(()).read(cell, "") is not None
-    except InputError:  # which day it is may be in doubt
-        return True
 
 
 def _first_uses(labels: Sequence[str]) -> list[str]:

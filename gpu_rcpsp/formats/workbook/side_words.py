@@ -2,18 +2,20 @@
 
 from gpu_rcpsp.formats.table.cells.vocabulary import CAPACITIES, HEADINGS, SHARES, TIME_OFF, WORKING_HOURS
 
-OF_LINKS = r".*(depend|pred|preced|relation|vorganger|abhangig).*|(task )?(links?|edges|arcs|logic)"
+OF_LINKS = r".*(depend|pred|preced|relation|vorganger|abhangig).*|task links|edges|arcs|logic"
 OF_CREWS = r".*(assign|alloca|asigna|zuordn|zuweis|affecta|atribui|staffing).*|crews?|task ?(resources|rsrc)|demands?"
 OF_STAFF = (
     r".*(res+ource|recurso|risors).*|rsrc|people|staff|team( members)?|crews?|workers|employees|equipment|machines"
 )
 HOLIDAYS = (
     r"(\w+ ){0,2}(holidays?|feiertage?|festivos?|feriados?|feries?|festivi\w*|non ?working|closures?|shutdowns?)( \w+)?"
+    r"|days off"
 )
 OF_TIME = rf"{HOLIDAYS}|{TIME_OFF}|.*(calend|kalend|availab|disponib|verfugbar|working (hours|time|days)).*"
 REPORTS = (
-    r"(\w+ )?(risks?|raid|issues|budget|costs?|expenses|log|notes|read ?me|instructions|help|about|legend|dashboard|"
-    r"gantt|chart|summary|overview|report|lists|lookups?|dropdowns|contacts|stakeholders|raci)( \w+)?"
+    r"(\w+ )?(risks?|raid|issues|budget|costs?|expenses|(change)?log|history|revisions|notes|read ?me|instructions|"
+    r"help|about|legend|dashboard|gantt|chart|summary|overview|"
+    r"report|lists|lookups?|dropdowns|contacts|stakeholders|raci)( \w+)?"
 )
 """Sheets that speak of tasks and people, and bind neither."""
 
@@ -26,11 +28,14 @@ AFTER = (*HEADINGS["successors"], rf"(to|target|dependent|succ|nach|a|hasta){_OF
 _COUNT = r"units|qty|quantity|count|cantidad|quantidade|quantite|anzahl|menge"
 AMOUNT = (*HEADINGS["amount"], SHARES, _COUNT, r"amount|demand|share")
 CAPACITY = rf"(max(imum)? |total )?({CAPACITIES}|{_COUNT}|headcount|fte)( (units|available|%))?"
-OF_PEOPLE = r"(.* )?(e ?mail|phone|initials|address|department|company|type|kind|unit|currency|rates?|accrue)( .*)?"
-"""Harmless beside a resource."""
+REMARKS = (
+    r"(.* )?(e ?mail|phone|descr\w*|initials|address|department|company|type|kind|unit|currency|rates?|accrue)( .*)?"
+)
+"""Harmless beside a task or a resource."""
+EFFORT = r"(\w+ )?(work|effort|hours|hrs|days)"
 WEEKDAYS = r"(mon|tue|wed|thu|fri)(\w*day)?|(work|working) (days|week|hours|pattern)"
 CONSTRAINTS = tuple(
-    pattern for role in ("predecessors", "successors", "release", "pin") for pattern in HEADINGS[role][:1]
+    pattern for role in ("predecessors", "successors", "release", "pin", "deadline") for pattern in HEADINGS[role][:1]
 )
 KNOWN = (
     *(pattern for patterns in HEADINGS.values() for pattern in patterns),
@@ -42,7 +47,7 @@ KNOWN = (
         HOLIDAYS,
         TIME_OFF,
         WORKING_HOURS,
-        OF_PEOPLE,
+        REMARKS,
         r"(\w+ )?(date|start|end|finish)",
     ),
 )

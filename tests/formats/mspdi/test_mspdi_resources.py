@@ -123,12 +123,15 @@ def test_only_work_resources_count():
     assert project.left_out == ("assignments on summaries (task 1)",)
 
 
-def test_parts_of_a_resource_are_percent_and_a_given_capacity_is_whole_ones():
+def test_parts_of_a_resource_are_percent_and_a_given_capacity_is_in_people():
     file = plan(task(1), task(2), resource(1, "Fitter"), assign(1, Units=0.5), assign(2, Units=0.30000001192))
     with pytest.warns(gr.ReadingWarning, match="percent: Fitter"):
         project = mspdi.parse(file, Reading())
     assert (project.capacities.tolist(), project.demands.tolist()) == ([100], [[50], [30]])
     assert parsed(file, capacity={"fitter": 2}).capacities.tolist() == [200]
+    assert parsed(file, capacity={"fitter": 0.5}).capacities.tolist() == [50]
+    with pytest.raises(gr.InputError, match="needs 100 of Fitter, whose capacity is 50"):
+        parsed(plan(task(1), resource(1, "Fitter"), assign(1)), capacity={"Fitter": 0.5})
     with pytest.raises(gr.InputError, match="no resource Fiter; did you mean Fitter"):
         parsed(file, capacity={"Fiter": 2})
 

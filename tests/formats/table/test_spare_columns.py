@@ -26,17 +26,25 @@ CREWS, LINKS = ("Resources", "Ann", "Bo", "Ann"), ("Predecessors", "", "A10", "A
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (table("Edellytys", "", "A10", "A20"), "lists tasks. --column predecessors=Edellytys"),
-        (table("Edellytys", "start", "Pack", "Drive"), "lists tasks. --column predecessors=Edellytys"),
-        (table("Seuraava", "A20", "A30", ""), "lists tasks. --column successors=Seuraava"),
-        (table("Ehto", "", "once A10 is done", "once A20 is done"), "lists tasks. --ignore-column Ehto"),
-        (table("Blocker ID", "", "A30", "A10 SS"), "lists tasks"),
+        (table("Edellytys", "", "A10", "A20"), "list tasks. --column predecessors=Edellytys"),
+        (table("Edellytys", "start", "Pack", "Drive"), "list tasks. --column predecessors=Edellytys"),
+        (table("Seuraava", "A20", "A30", ""), "list tasks. --column successors=Seuraava"),
+        (table("Ehto", "", "once A10 is done", "once A20 is done"), "list tasks. --ignore-column Ehto"),
+        (table("Complete first", "", "A10", "A20"), "list tasks. --column 'predecessors=Complete first'"),
+        (table("Trigger", "", "after Pack", "after Drive"), "list tasks"),
+        ("id,duration,Edges\n1,2,1->2\n2,3,2->3\n3,4,", "list tasks"),
+        ("id,duration,Sequence\n1,2,\n2,3,after 1\n3,4,after 2", "list tasks"),
+        (table("Tarve", "2 fitters", "1 crane", ""), "give them amounts"),
+        (table("Units", "50%", "50%", "", beside=CREWS), "--column amount=Units"),
+        (table("Calendar", "Standard", "7 days", "Standard"), "different calendars"),
+        (table("Alku", "2027-03-01", "2027-03-03", "2027-03-08"), "--column release=Alku --start-date DATE"),
+        (table("Blocker ID", "", "A30", "A10 SS"), "list tasks"),
         (table("Also", "", "", "A10", beside=LINKS), "--column predecessors=Predecessors --column predecessors=Also"),
-        ("No,Tunnus,Task,Duration,Ehto\n1,A,x,2,-\n2,B,y,4,A\n3,C,z,5,B", "lists tasks. --column predecessors=Ehto"),
-        ("Task,Duration,Ehto\nx,2,\ny,4,1\nz,5,2", "lists tasks. --column predecessors=Ehto"),
-        (table("Tarve", "Van:1", "Van:2", "Van:1, Crane:1"), "gives resources amounts. --column resources=Tarve"),
+        ("No,Tunnus,Task,Duration,Ehto\n1,A,x,2,-\n2,B,y,4,A\n3,C,z,5,B", "list tasks. --column predecessors=Ehto"),
+        ("Task,Duration,Ehto\nx,2,\ny,4,1\nz,5,2", "list tasks. --column predecessors=Ehto"),
+        (table("Tarve", "Van:1", "Van:2", "Van:1, Crane:1"), "give them amounts. --column resources=Tarve"),
         (table("Equipment needed", "Van", "Van", "Crane"), "may name resources"),
-        (table("Helper", "Bo", "", "Bo", beside=CREWS), "names resources. --column resources=Resources --column"),
+        (table("Helper", "Bo", "", "Bo", beside=CREWS), "amounts. --column resources=Resources --column"),
         (table("Owner", "Cy", "Cy", "Di", beside=CREWS), "may name resources"),
         (table("Allocation", "50%", "100%", "50%", beside=CREWS), "--column amount=Allocation"),
         (table("Ann", "0.5", "", "0.5"), "--capacity Ann=1"),
@@ -66,6 +74,10 @@ def test_suspect_columns_are_refused(read, text, message):
         ("Duration in days", ("2 days", "3.0", 4), LINKS),
         ("Estimated hours", (9, 20, 30), LINKS),
         ("Start", ("2027-03-01", "2027-04-01", "2027-05-03"), LINKS),
+        ("Priority", (1, 1, 2), CREWS),
+        ("Sprint", (0, 1, 2), CREWS),
+        ("Created", ("2027-01-04", "2027-01-05", "2027-01-06"), CREWS),
+        ("Size", ("20 m2", "3 days", "big"), CREWS),
         ("Team", ("Red", "Blue", "Green"), CREWS),
         ("Reporter", ("Bo", "Ann", "Bo"), CREWS),
         ("Hours per day", (8, 8, 8), CREWS),
@@ -110,6 +122,31 @@ def test_a_row_for_each_resource_of_a_task(read):
         read("id,duration,Resource\n1,2,Lathe\n1,3,Mill")
 
 
+def test_resources_may_be_given_by_their_numbers(read):
+    assert needs(read("id,duration,after,DevID\n1,2,,7\n2,3,1,1")) == [{"7": 1}, {"1": 1}]
+
+
+def test_an_empty_id_and_a_level_in_words_leave_their_roles_to_others(read):
+    project = read("Code,WBS,Task,Task level,Duration\n,1,All,group,5\n,1.1,a,task,2\n,1.2,b,task,3")
+    assert project.names == ("a", "b")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,duration,after,Zone\nA,1,,B\nB,1,A,A\nC,1,B,A",
+        "WBS,Task,Duration,Zone\n1,Site,,\n1.1,a,2,Site\n1.2,b,3,Site",
+    ],
+)
+def test_cells_that_only_look_like_links(read, text):
+    assert read(text).left_out == ("the column Zone",)
+
+
+def test_a_proposal_for_one_column_of_people_drops_no_other(read):
+    with pytest.raises(gr.InputError, match="=Resources --column resources=Helper --column resources=Owner reads"):
+        read("id,duration,Resources,Helper,Owner\na,1,Ann,Bo,Cy\nb,1,Bo,Ann,Cy\nc,1,Bo,Ann,Di")
+
+
 def test_a_trackers_export(read):
     header = "Summary,Issue key,Issue id,Parent,Original Estimate,Inward issue link (Blocks),Inward issue link (Blocks)"
     rows = ["All,W-0,100,,,,,", "a,W-1,101,100,3600,,,W-2", "b,W-2,102,100,5400,,,", "c,W-3,103,100,28800,W-1,W-2,"]
@@ -124,6 +161,8 @@ def test_a_trackers_export(read):
         "WBS,Task,Duration,Predecessors\n0,All,20,\n1,Leave,,\n1.1,a,2,\n1.2,b,3,2\n2,c,4,3",
         "WBS,Task,Duration,Predecessors\n0,All,,\n1,a,2,\n2,b,3,1\n3,c,4,2",
         "Outline Level,Task,Duration,Predecessors\n0,All,20,\n1,a,2,\n1,b,3,1\n1,c,4,2",
+        "Task,Duration,Predecessors\nAll,9,\n  a,2,\n  b,3,1\n  c,4,2",
+        "ID,Task,Duration,Predecessors,Who\n0,All,20,,\n1,a,2,,Ann\n2,b,3,1,Ann\n3,c,4,2,Bo",
         "ID,Task,Duration,Predecessors\n0,All,20 days,\n1,a,2 days,\n2,b,3 days,1\n3,c,4 days,2",
     ],
 )
@@ -135,6 +174,7 @@ def test_row_0_is_the_whole_project(read, text):
 def test_row_0_may_be_a_task(read):
     text = "ID,Task,Duration,Predecessors\n0,a,{},\n1,b,2,{}\n2,c,3,1"
     assert (read(text.format(9, 0)).critical_path, read(text.format(1, "")).num_tasks) == (14, 3)
+    assert read("ID,Task,Duration\n0,a,9 days\n1,b,2 days").num_tasks == 2
     with pytest.raises(gr.InputError, match=r"row 0 may stand for the whole project.*--column outline=none"):
         read(text.format(9, ""))
 

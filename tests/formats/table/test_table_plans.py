@@ -309,7 +309,7 @@ def test_links_that_are_repeated_with_details_are_read_from_those(read, text):
 
 
 def test_details_that_tell_other_links_are_refused(read):
-    with pytest.raises(gr.InputError, match="Predecessor Details lists tasks"):
+    with pytest.raises(gr.InputError, match="Predecessor Details may list tasks"):
         read('id,duration,Predecessors,Predecessor Details\nA1,5,,\nA2,4,A1,A1: SS 2\nA3,3,"A1, A2",A1: FS')
 
 

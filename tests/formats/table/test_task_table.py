@@ -149,7 +149,7 @@ def test_capacities_can_be_supplied_and_columns_left_out(read):
             "id,duration,crew,crane\na,1,1,1",
             "columns crew, crane may hold .* --ignore-column crew --ignore-column crane",
         ),
-        ("id,duration,behind\na,1,\nb,1,a", "the column behind lists tasks.*--column predecessors=behind"),
+        ("id,duration,behind\na,1,\nb,1,a", "the column behind may list tasks.*--column predecessors=behind"),
         (HEAD + "2,4,,1\n3,2,1,2,", "line 5: it has more cells than there are headings"),
         ("id,duration,mode\na,1,1\nb,1,2", "several modes"),
         ("id,duration,predecessors,notes\na,1,\nb,1,\nc,1,a,b", "line 4: b looks like a link that slipped"),

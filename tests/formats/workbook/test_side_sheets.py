@@ -48,6 +48,11 @@ def test_sheets_of_assignments_and_resources(read):
     assert "the column Rate of the sheet Resources" in project.left_out
 
 
+def test_a_sheet_of_people_may_list_their_tasks(read):
+    project = read(workbook(Tasks=TASKS, Team=[["Name", "Tasks"], ["Ann", "Pack, Drive"], ["Bo", "Drive"]]))
+    assert needs(project) == [{"Ann": 1}, {"Ann": 1, "Bo": 1}, {}]
+
+
 def test_a_sheet_gives_the_capacities_of_columns(read):
     tasks = [[*row, need] for row, need in zip(TASKS, ("Crane", 1, 2, 0), strict=True)]
     assert read(workbook(Tasks=tasks, Plant=[["Resource", "Available"], ["crane", 5]])).capacities.tolist() == [5]
@@ -78,6 +83,15 @@ def test_a_sheet_of_holidays(read, sheets):
         ("Sheet2", [["Task", "Crane", "Van"], ["Pack", 1, 0], ["Drive", 0, 1]]),
         ("Sheet2", [["Task", "Not before"], ["Pack", 3]]),
         ("Sheet2", [["Week", "Ann", "Bo"], [1, 40, 20]]),
+        ("Sheet2", [[1, 2], [2, 3]]),
+        ("Sheet2", [["Parent ID", "Child ID"], [1, 2], [2, 3]]),
+        ("Sheet2", [["ID", "Resource"], [1, "Cy"], [2, "Cy"]]),
+        ("Sheet2", [["Task ID", "Name"], [1, "Cy"], [2, "Cy"]]),
+        ("Notes", [["Task", "Waits for"], ["Drive", "Pack"]]),
+        ("Gantt", [["Task", "Deadline"], ["Drive", 9]]),
+        ("Assignments", [["Task", "Resource", "Work"], ["Drive", "Cy", 4]]),
+        ("Holidays", [["Date", "Days"], [date(2027, 3, 3), 3]]),
+        ("Vapaat", [["Päivä", "Syy"], [date(2027, 3, 3), "Fair"]]),
         ("Settings", [["Client", "Acme"], ["Hours per day", 6]]),
         ("Links", [["Predecessor", "Successor"], [1, 2], [2, 3], [3, 9]]),
         ("Links", [["Predecessor", "Successor", "Max wait"], [1, 2, 5]]),
@@ -89,12 +103,12 @@ def test_a_sheet_of_holidays(read, sheets):
         ("Resources", [["Name", "Hours per day"], ["Ann", 4]]),
         ("Resources", [["Name", "Skills"], ["Cy", "Ann"], ["Di", "Ann, Bo"]]),
     ],
-    ids=lambda value: value if isinstance(value, str) else "-".join(value[0]),
+    ids=lambda value: value if isinstance(value, str) else "-".join(map(str, value[0])),
 )
 def test_suspect_sheets_are_refused_until_they_are_ignored(read, title, rows):
     data = workbook(Tasks=STAFFED, **{title: rows})
     with pytest.raises(gr.InputError, match=f"sheet {title}: .*--ignore-sheet {title} .* are lost"):
-        read(data)
+        read(data, **MARCH)
     assert read(data, ignore_sheets=title.lower()).left_out == (f"the sheet {title}",)
 
 
@@ -104,6 +118,7 @@ def test_suspect_sheets_are_refused_until_they_are_ignored(read, title, rows):
         ("Cover", [["Office move"], ["Ask Ann about Pack and Drive"]]),
         ("Sheet2", [["Task", "Cost", "Notes"], ["Pack", 100, "boxes"], ["Drive", 300]]),
         ("Sheet2", [["No", "Date", "Change"], [1, date(2027, 1, 5), "first draft"], [2, date(2027, 1, 6), "costs"]]),
+        ("Links", [["Title", "URL"], ["Plans", "on the wiki"]]),
         ("Risks", [["Task", "Owner", "Mitigation"], ["Drive", "Ann", "a second van"]]),
         ("Timeline", [["Task", "Start", "Finish"], ["Pack", date(2027, 3, 1), date(2027, 3, 2)]]),
     ],

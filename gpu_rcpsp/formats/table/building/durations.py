@@ -46,7 +46,7 @@ def read_durations(table: Table, tasks: Sequence[int], *, is_dated: bool) -> tup
             parts = [[(amount, settled(unit, used)) for amount, unit in span] for span in own]
             times.append([clock.time(span, f"the duration of {table.label(row)}") for span in parts])
     if all(len(own) == 1 for own in times):
-        return _no_finer_than_allowed([time for (time,) in times]), clock
+        return rounded([time for (time,) in times], "durations"), clock
     note("each duration is (optimistic + 4 × likely + pessimistic) / 6, to two decimals")
     estimates = (own * (3 // len(own)) for own in times)
     return [exact(Fraction((100 * (o + 4 * m + p) + 3) // 6, 100), "a duration") for o, m, p in estimates], clock
@@ -74,10 +74,10 @@ def _clock(table: Table, used: dict[str, int], stated: str, is_dated: bool) -> C
     return Clock("days")
 
 
-def _no_finer_than_allowed(times: list[Exact]) -> list[Exact]:
+def rounded(times: list[Exact], what: str) -> list[Exact]:
     """A formula gives a third with 15 decimals."""
     finest = 10**limits.DECIMALS
     if all(time.denominator <= finest for time in times):
         return times
-    note(f"the durations are rounded to {limits.DECIMALS} decimals")
-    return [exact(Fraction(round(time * finest), finest), "a duration") for time in times]
+    note(f"the {what} are rounded to {limits.DECIMALS} decimals")
+    return [exact(Fraction(round(time * finest), finest), what) for time in times]

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -35,8 +35,8 @@ class Network:
 
 def read_network(table: Table) -> Network:
     """By the first column that has all the tasks that are mentioned."""
-    failures = []
-    for key in _keys(table):
+    failures, has_numbers = [], table.columns.of("id") or any(map(str.isdigit, table.cells("label")))
+    for key in (*table.columns.keys(), *[None] * (not has_numbers)):
         network = _attempt(table, key)
         if isinstance(network, Network):
             if network.key is None:
@@ -51,14 +51,8 @@ def read_network(table: Table) -> Network:
 
 
 def labels_in(table: Table, key: int | None) -> list[str]:
-    return list(map(str, table.numbers)) if key is None else [cells[key] for _, cells in table.rows]
-
-
-def _keys(table: Table) -> Iterator[int | None]:
-    columns = table.columns
-    yield from columns.keys()
-    if not columns.of("id") and not any(map(str.isdigit, table.cells("label"))):
-        yield None
+    first = int(table.has_project_row)
+    return [str(number - first) for number in table.numbers] if key is None else [row[key] for _, row in table.rows]
 
 
 def _attempt(table: Table, key: int | None) -> Network | tuple[int, InputError]:
@@ -72,14 +66,11 @@ def _attempt(table: Table, key: int | None) -> Network | tuple[int, InputError]:
         try:
             with located(where := f"{place}, task {table.label(row)}"):
                 for role, own in arcs.items():
-                    own_cells, joined = (
-                        [cells[c] for c in columns.of(role) if (c in table.sheet.joined) == far] for far in (0, 1)
-                    )
-                    mentions = [mention for cell in own_cells if cell for mention in links.mentions(cell, row)]
+                    by_column = {c: links.mentions(cells[c], row) for c in columns.of(role) if cells[c]}
+                    joined = [mention for column in table.sheet.joined for mention in by_column.pop(column, ())]
+                    mentions = [mention for listed in by_column.values() for mention in listed]
                     mentions = _with_details(table, cells, mentions) if role == detailed else mentions
-                    for other, kind, lag in mentions + [
-                        m for cell in joined if cell for m in links.mentions(cell, row)
-                    ]:
+                    for other, kind, lag in mentions + joined:
                         own.append(Arc(*((other, row) if role == "predecessors" else (row, other)), kind, lag, where))
                     limits.check("arcs", len(own), limits.ARCS)
         except InputError as error:

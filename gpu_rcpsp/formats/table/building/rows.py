@@ -41,9 +41,8 @@ class Table:
         """Of the first rows' durations, as far as a row of totals has needed them."""
         self._longest: Exact = 0
         self._sort(body)
-        self.has_project_row = self._begins_with_the_project()
+        self.has_project_row = False
         """Whether the first row sums up all others, as MS Project's row 0 does."""
-        self.numbers = [number - self.has_project_row for number in self.numbers]
 
     def cells(self, role: str) -> list[str]:
         """Blank if no column has the role."""
@@ -91,32 +90,11 @@ class Table:
         return 0
 
     def _unit_of_tracker(self) -> str:
-        units = [unit for sign, unit in vocabulary.TRACKER_UNITS.items() if any(says(t, sign) for t in self.header)]
-        return "".join(units[:1]) if says(self.header[self.columns.duration], r"(original )?estimate") else ""
-
-    def _begins_with_the_project(self) -> bool:
-        """It is numbered 0, has no links, and is no shorter than any other. A task that is all that is in doubt."""
-        columns, lists = self.columns, self.columns.of(*LINK_ROLES)
-        if len(self.rows) < 2 or columns.roles.get("outline") == []:
-            return False
-        (place, first), others = self.rows[0], [cells for _, cells in self.rows[1:]]
-        zeros = [c for c in columns.of("id", "outline", "level") if re.fullmatch(r"0(\.0)?", first[c])]
-        zeros = [c for c in zeros if not any(re.fullmatch(r"0(\..*)?", cells[c]) for cells in others)]
-        is_named = any(re.search(r"(?<![\w.+-])0(?![\d.])", cells[c]) for cells in others for c in lists)
-        if not zeros or any(first[c].strip("0") and not is_blank(first[c]) for c in lists):
-            return False
-        is_outlined, own = zeros != columns.of("id"), self.rough_duration(first)
-        if (is_named and not is_outlined) or (is_blank(first[columns.duration]) and not is_outlined):
-            return False
-        if first[columns.duration] and not own >= max(1, *map(self.rough_duration, others)):
-            return False
-        is_staffed = any(first[c].strip("0-") for c in columns.of("resources") + list(columns.capacities))
-        is_exported = is_outlined or columns.of("outline", "level") or unit_in(first[columns.duration])
-        if columns.of("level") == zeros or (is_exported and not is_staffed):
-            return True
-        if is_outlined or (not is_staffed and any(not is_blank(cells[c]) for cells in others for c in lists)):
-            raise Refusal(f"{place}: row 0 may stand for the whole project; if it does, remove it", NO_OUTLINE)
-        return False
+        """Jira exports its estimates in seconds, and Azure DevOps in hours."""
+        if not says(self.header[self.columns.duration], r"original estimate"):
+            return ""
+        is_round = all(re.fullmatch(r"(\d{2,9}00)?|0", cells[self.columns.duration]) for _, cells in self.sheet.rows)
+        return "seconds" if is_round or "Issue key" in self.header else "hours" * ("Work Item Type" in self.header)
 
     def _body(self) -> Rows:
         def is_tasks(row: tuple[str, list[str]]) -> bool:
@@ -158,6 +136,7 @@ class Table:
             self.link_rows.append((row, place, cells))
 
     def _refuse_failed_formulas(self, place: str, cells: list[str], read: Sequence[int]) -> None:
+        duration = self.columns.duration
         for column in read:
             if cells[column] == UNCOMPUTED:
                 raise InputError(
@@ -166,7 +145,7 @@ class Table:
                 )
             if cells[column] in _FAILED:
                 cause = f"{place}: the column {self.header[column]} has {cells[column]}"
-                raise Refusal(cause, ignoring(self.header, "constraints", column))
+                raise Refusal(cause, *[ignoring(self.header, "constraints", column)] * (column != duration))
 
     def _refuse_shifted_cells(self, place: str, cells: list[str]) -> None:
         """A list without quotes pushes the later cells along, of which the last may well be blank."""

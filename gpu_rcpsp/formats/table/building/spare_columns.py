@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 from gpu_rcpsp.errors import InputError
@@ -12,8 +12,10 @@ from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.table.building.network import Network, labels_in
 from gpu_rcpsp.formats.table.building.rows import LINK_ROLES, Table
+from gpu_rcpsp.formats.table.building.summaries import Outline
 from gpu_rcpsp.formats.table.cells import terms, vocabulary
 from gpu_rcpsp.formats.table.cells.assignments import has_amount, names_in
+from gpu_rcpsp.formats.table.cells.dates import is_date
 from gpu_rcpsp.formats.table.cells.links import Links
 from gpu_rcpsp.formats.table.cells.sheet import UNCOMPUTED, note
 from gpu_rcpsp.formats.table.cells.spans import unit_in
@@ -54,11 +56,12 @@ class _Doubt(NamedTuple):
 
 
 _DEMANDS = _Doubt("may hold demands, but no capacity is given", "demands or links")
+_CREWS = _Doubt("may name resources or give them amounts", "demands", ["resources"])
 _MARKS = _Doubt("may mark who does each task", "demands")
 
 
-def leave_out(table: Table, network: Network, reading: Reading) -> None:
-    header, judge, verdicts = table.header, _Judge(table, network, reading), dict[int, _Doubt | str]()
+def leave_out(table: Table, network: Network, outline: Outline, reading: Reading) -> None:
+    header, judge, verdicts = table.header, _Judge(table, network, outline, reading), dict[int, _Doubt | str]()
     for column in table.columns.of("resources"):
         _refuse_slipped_links(table, network, column)
     if network.key in table.columns.spare:
@@ -67,19 +70,16 @@ def leave_out(table: Table, network: Network, reading: Reading) -> None:
         if says(header[column], vocabulary.NOTES, vocabulary.UNNAMED):
             _refuse_slipped_links(table, network, column)
         verdicts[column] = judge.verdict(column, _filled(table, column))
-    doubts, harmless, marks = dict[int, _Doubt](), [], list(verdicts.values()).count(_MARKS)
-    for column, verdict in verdicts.items():
-        if isinstance(verdict, _Doubt) and (verdict is not _MARKS or marks > 1):
-            doubts[column] = verdict
-            reading.found.mark(column, header[column], "suspect", f"it {verdict.reason}")
-        else:
-            harmless += [column] * (verdict != _EMPTY and bool(header[column] or _is_text(_filled(table, column))))
-            reading.found.mark(
-                column, header[column], "harmless", verdict if isinstance(verdict, str) else "it is a flag"
-            )
+    if list(verdicts.values()).count(_MARKS) == 1:
+        verdicts = {column: "it is a flag" if own is _MARKS else own for column, own in verdicts.items()}
+    for column, own in verdicts.items():
+        reason = own if isinstance(own, str) else f"it {own.reason}"
+        reading.found.mark(column, header[column], "harmless" if isinstance(own, str) else "suspect", reason)
+    doubts = {column: own for column, own in verdicts.items() if isinstance(own, _Doubt)}
     for first in islice(doubts.values(), 1):
-        alike = [column for column, doubt in doubts.items() if doubt is first]
-        raise Refusal(f"{titled(header, *alike)} {first.reason}", *_remedies(table, first, alike))
+        cause = f"{titled(header, *(column for column, own in doubts.items() if own == first))} {first.reason}"
+        raise Refusal(cause, *_remedies(table, first, [c for c, own in doubts.items() if own[1:] == first[1:]]))
+    harmless = [c for c, own in verdicts.items() if own != _EMPTY and (header[c] or _is_text(_filled(table, c)))]
     if harmless:
         note(f"these columns play no part in the schedule: {listing([header[c] or str(c + 1) for c in harmless])}")
     unread = [*table.columns.dropped, *harmless]
@@ -88,8 +88,8 @@ def leave_out(table: Table, network: Network, reading: Reading) -> None:
 
 
 class _Judge:
-    def __init__(self, table: Table, network: Network, reading: Reading) -> None:
-        self._table, self._columns, self._network = table, table.columns, network
+    def __init__(self, table: Table, network: Network, outline: Outline, reading: Reading) -> None:
+        self._table, self._columns, self._network, self._members = table, table.columns, network, outline.members
         self._heeds_resources = not reading.ignore_resources
 
     def verdict(self, column: int, filled: Filled) -> _Doubt | str:
@@ -112,10 +112,15 @@ class _Judge:
         if any(says(title, *HEADINGS[role]) for role in ("duration", *ESTIMATES)) or says(title, *VAGUE_DURATIONS):
             return "another column gives the duration"
         is_known = is_harmless(title) or any(says(title, sign[2]) for sign in _SIGNS[:-1])
-        is_known |= is_counter(title) and len(filled) == len(self._table.rows) and not _is_text(filled)
-        may_link = not is_known or says(title, r".* ids?", *HEADINGS["predecessors"], *HEADINGS["successors"])
-        if may_link and not says(title, vocabulary.GROUPS) and (links := self._links(column, filled)):
+        if not says(title, vocabulary.GROUPS) and (links := self._links(column, filled, is_known=is_known)):
             return links
+        values, is_ordered = set(filled.values()), self._network.arcs or columns.of("release", "pin")
+        if len(values) > 1 and says(title, r"calendars?"):
+            return _Doubt("gives the tasks different calendars, and a table cannot hold those", "calendars")
+        is_dated = len(values) > 1 and not says(title, vocabulary.RECORDS) and all(map(is_date, values))
+        if is_dated and not (is_ordered or "release" in columns.chosen or self._table.under(vocabulary.STARTS)):
+            role = "deadline" if says(title, vocabulary.FINISHES) else "release"
+            return _Doubt("has dates, and nothing else keeps the tasks in order", "dates", [role])
         if is_known or is_counter(title):
             return "by its heading it holds remarks, figures or another tool's answers"
         return (self._heeds_resources and self._demands(column, filled)) or "its cells name no task and no resource"
@@ -145,24 +150,36 @@ class _Judge:
         others = {key: Links(labels_in(self._table, key), ()) for key in keys if key != self._network.key}
         return {self._network.key: self._network.links} | others
 
-    def _links(self, column: int, filled: Filled) -> _Doubt | str | None:
-        """Small demands are ids too, but they do not all lead up the table."""
-        is_text, rows = _is_text(filled), len(self._table.rows)
-        filled = {row: cell for row, cell in filled.items() if cell != "0"}
+    def _links(self, column: int, filled: Filled, *, is_known: bool) -> _Doubt | str | None:
+        """Numbers, words around an id, and cells under a harmless heading count only if they form a network."""
+        is_text, rows, title = _is_text(filled), len(self._table.rows), self._table.header[column]
+        is_listed = is_text and (not is_known or says(title, r".* ids?", *HEADINGS["predecessors"]))
+        filled = {row: cell for row, cell in filled.items() if cell != "0" or is_known or is_counter(title)}
         sample = dict(islice(filled.items(), _SAMPLE))
-        for links in (links for key, links in self._finders.items() if key != column):
-            named = {row: others for row, cell in sample.items() if (others := links.named_in(cell) - {row})}
-            if not named or 2 * len(named) < len(sample) - 1:
+        may_be_network = not self._network.arcs and (rows - 1) * is_known / 2 < len(filled) < rows + is_text
+        finders = [links for key, links in self._finders.items() if key != column and (is_listed or may_be_network)]
+        for among_words, links in product((False, True)[: 1 + may_be_network], finders):
+            found = {row: links.named_in(cell, among_words=among_words) for row, cell in sample.items()}
+            if len(filled) == rows and all(found.values()):  # a network has a row that follows none
+                continue
+            named = {
+                row: others for row, own in found.items() if (others := {o for o in own if self._is_apart(row, o)})
+            }
+            if not named or 2 * len(named) < len(sample) - 1 or (not is_text and len(named) < len(sample)):
                 continue
             ups = [other < row for row, others in named.items() for other in others]
-            if is_text and self._repeats_links(links, filled):
+            is_varied = len(set().union(*named.values())) > 1 or not (is_known or among_words)
+            if is_listed and self._repeats_links(links, filled):
                 return "it repeats links that are read from another column"
-            is_network = len(set(ups)) == 1 and len(set(filled.values())) >= min(2, len(filled)) and len(filled) < rows
-            if is_text or (is_network and not self._columns.of(*LINK_ROLES)):
+            if (is_listed and not among_words) or (may_be_network and len(set(ups)) == 1 and is_varied):
                 is_tree = all(ups) and len(ups) == len(named) and len(set(sample.values())) < len(sample)
                 roles = [LINK_ROLES[2 * sum(ups) < len(ups)], *["parent"] * is_tree]
-                return _Doubt("lists tasks", "links" if is_text else _DEMANDS.lost, roles)
+                return _Doubt("may list tasks", "links" if is_text else _DEMANDS.lost, roles)
         return None
+
+    def _is_apart(self, row: int, other: int) -> bool:
+        """Neither the row itself nor a summary above it."""
+        return other != row and not any(task in self._members[other] for task in self._members[row][:1])
 
     def _repeats_links(self, links: Links, filled: Filled) -> bool:
         arcs = self._network.arcs
@@ -186,27 +203,24 @@ class _Judge:
         known = names_in(",".join({*crews, *(table.header[c] for c in self._columns.capacities)}))
         if all(names_in(cell) <= names_in(crews[row]) for row, cell in filled.items()):
             return "it names only resources that its tasks have"
-        if 2 * sum(not known.isdisjoint(names_in(cell)) for cell in cells) > len(cells):
-            return None if says(title, vocabulary.GROUPS) else _Doubt("names resources", "demands", ["resources"])
-        if 2 * sum(map(has_amount, cells)) > len(cells):
-            return _Doubt("gives resources amounts", "demands", ["resources"])
+        sample = cells[:_SAMPLE]
+        hits = sum(has_amount(cell) or not known.isdisjoint(names_in(cell)) for cell in sample)
+        if 2 * hits > len(sample) and not says(title, vocabulary.GROUPS):
+            return _CREWS
         if not says(title, vocabulary.ABOUT_RESOURCES, *HEADINGS["resources"]) or says(cells[0], terms.YES, terms.NO):
             return None
         pairs = {(crews[row], cell) for row, cell in filled.items()}
         is_theirs = says(title, vocabulary.TEAMS) and all(crew for crew, _ in pairs)
-        if is_theirs or len(pairs) == len({crew for crew, _ in pairs} - {""}):
-            return "it only describes the resources of another column"
-        return _Doubt("may name resources", "demands", ["resources"])
+        is_theirs = is_theirs or len(pairs) == len({crew for crew, _ in pairs} - {""})
+        return "it only describes the resources of another column" if is_theirs else _CREWS
 
 
-def _remedies(table: Table, doubt: _Doubt, suspects: Sequence[int]) -> Iterator[Remedy]:
+def _remedies(table: Table, doubt: _Doubt, suspects: list[int]) -> Iterator[Remedy]:
     header = table.header
     for role in doubt.roles:
         others = [column for column in table.columns.of(role) if column not in table.sheet.joined]
-        yield using(role, header, *others * (role in SEVERAL), *suspects)
-        if role == "duration":
-            yield using(role, header, *others)
-            return
+        choices = [others + suspects] if role in SEVERAL else [[column] for column in suspects + others]
+        yield from (using(role, header, *own) for own in choices)
     if doubt is _MARKS or doubt.lost == _DEMANDS.lost:
         needs = {c: (re.match(r"\d{1,9}", cell) for cell in _filled(table, c).values()) for c in suspects}
         least = {header[c]: max([1, *(int(need[0]) for need in own if need)]) for c, own in needs.items()}
@@ -229,14 +243,15 @@ def _digits(cell: str) -> list[str]:
 
 
 def _refuse_slipped_links(table: Table, network: Network, column: int) -> None:
-    if column - 1 not in table.columns.of(*LINK_ROLES) or column in table.sheet.joined:
+    is_beside = column - 1 in table.columns.of(*LINK_ROLES) and column not in table.sheet.joined
+    if not is_beside or says(table.header[column], r".* ids?"):
         return
     # People may be called A and B, or Design and Test, just as the tasks are.
     is_names, links = column in table.columns.of("resources"), network.links
     for place, cells in table.rows:
         cell = cells[column]
         may_have_slipped = cells[column - 1] and (cell.isdigit() or not is_names)
-        if may_have_slipped and (links.find(cell) is not None if " " in cell else links.resolves(cell)):
+        if may_have_slipped and (links.find(cell) is not None if " " in cell else links.named_in(cell)):
             raise InputError(
                 f"{place}: {cells[column]} looks like a link that slipped into the next column; quote the list"
             )

@@ -11,10 +11,11 @@ from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy
 from gpu_rcpsp.formats.table.building.date_spans import parents_by_dates
 from gpu_rcpsp.formats.table.building.network import Network, labels_in
-from gpu_rcpsp.formats.table.building.rows import NO_OUTLINE, Table
+from gpu_rcpsp.formats.table.building.rows import LINK_ROLES, NO_OUTLINE, Table
 from gpu_rcpsp.formats.table.cells import terms, vocabulary
 from gpu_rcpsp.formats.table.cells.links import Links
 from gpu_rcpsp.formats.table.cells.sheet import note
+from gpu_rcpsp.formats.table.cells.spans import unit_in
 from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
 from gpu_rcpsp.formats.table.cells.vocabulary import HEADINGS, says
 from gpu_rcpsp.formats.table.roles.contents import MOST_KEYS
@@ -59,6 +60,30 @@ def read_outline(table: Table, network: Network) -> Outline:
     return Outline(
         tasks, list(map(tuple, members)), sorted(summaries, key=lambda row: (members[row][0], len(above[row])))
     )
+
+
+def begins_with_the_project(table: Table) -> bool:
+    """Its row counts as 0, has no links, and is the longest. A task that is all that is in doubt."""
+    columns, (first, *others) = table.columns, (cells for _, cells in table.rows)
+    lists = [" ".join(cells[c] for c in columns.of(*LINK_ROLES) if not is_blank(cells[c])) for _, cells in table.rows]
+    if not others or columns.roles.get("outline") == [] or lists[0].strip("0"):
+        return False
+    own, longest = table.rough_duration(first), max(1, *map(table.rough_duration, others))
+    zeros = [c for c in columns.of("id", "outline", "level") if re.fullmatch(r"0(\.0)?", first[c])]
+    zeros = [c for c in zeros if not any(re.fullmatch(r"0(\..*)?", cells[c]) for cells in others)]
+    named = [set(re.findall(r"(?<![\w.+-])\d+(?![\d.])", cell)) for cell in lists]
+    is_free = not any(first[c].strip("0-") for c in (*columns.of("resources"), *columns.capacities))
+    if not zeros:  # above all others, it cannot be the row 1 that a later one follows
+        is_numbered = not columns.of("id", "outline") and "1" not in named[1] and any("1" in own for own in named)
+        return is_numbered and (indents := table.indents())[0] + 1 < min(indents[1:]) and not 0 < own < longest
+    if zeros != columns.of("id"):
+        is_likely, is_sure = own >= longest or not first[columns.duration], is_free or zeros == columns.of("level")
+    else:
+        is_likely = is_free and own > longest and any(lists) and not any("0" in own for own in named)
+        is_sure = bool(columns.of("outline", "level", "resources") or unit_in(first[columns.duration]))
+    if is_likely and not is_sure and not table.under(vocabulary.FINISHES):  # else the dates will tell
+        raise Refusal(f"{table.rows[0][0]}: row 0 may stand for the whole project; if it does, remove it", NO_OUTLINE)
+    return is_likely and is_sure
 
 
 class _Source(NamedTuple):
@@ -150,7 +175,7 @@ def _levels(table: Table, is_sure: bool) -> list[float]:
     cells = [re.sub(r"(?i)^l(evel)? ?|[.,]0+$", "", cell[:20]) for cell in table.cells("level")]
     levels = [int(cell) if cell.isdecimal() else math.inf for cell in cells]
     for (place, _), cell, level in zip(table.rows, cells, levels, strict=True):
-        if is_sure and level == math.inf and not is_blank(cell):
+        if is_sure and level == math.inf > min(levels) and not is_blank(cell):
             raise Refusal(f"{place}: the level is {cell!r}, but must be a whole number", NO_OUTLINE)
     is_outline = is_sure or levels[0] == min(levels)
     return levels if is_outline else [0] * len(levels)

@@ -8,6 +8,7 @@ from functools import cache
 
 from gpu_rcpsp.errors import InputError, located
 from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy, SomeDate
+from gpu_rcpsp.formats.table.building.durations import rounded
 from gpu_rcpsp.formats.table.building.rows import Table
 from gpu_rcpsp.formats.table.building.summaries import Outline
 from gpu_rcpsp.formats.table.cells import terms, vocabulary
@@ -114,7 +115,8 @@ def starts_as_releases(
     origin = min(firsts.values(), default=0)
     note(f"there are no links, so no task begins before its {title}; --column release=none frees them")
     table.columns.take(start, "release")
-    return {task: clock.time([(time - origin, unit)], "a start") for task, time in firsts.items()}
+    releases = [clock.time([(time - origin, unit)], "a start") for time in firsts.values()]
+    return dict(zip(firsts, rounded(releases, "starts"), strict=True))
 
 
 def _demands(table: Table, outline: Outline) -> Iterator[tuple[int, int, str, str]]:

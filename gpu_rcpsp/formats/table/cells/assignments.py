@@ -9,6 +9,7 @@ from fractions import Fraction
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.table.cells import terms
 from gpu_rcpsp.formats.table.cells.links import unbracketed
+from gpu_rcpsp.formats.table.cells.spans import unit_in
 from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle, is_blank
 from gpu_rcpsp.formats.table.cells.vocabulary import says
 from gpu_rcpsp.model import limits
@@ -113,12 +114,9 @@ def names_in(cell: str) -> set[str]:
 
 
 def has_amount(cell: str) -> bool:
-    """As "Van:1", "crane[2]" and "2 x Van" have, but not "20 m2"."""
-    return bool(
-        re.match(
-            r"""[{\["']*[^\W\d][\w "'-]{0,30}([:=*×(\[]| x) ?\d[\d.]*%?[)\]}]?([,;|]|$)|\d+ ?[x×*] [^\W\d]""", cell
-        )
-    )
+    """As "Van:1", "crane[2]" and "2 fitters" have, but not "20 m2" or "3 days"."""
+    after = re.match(r"""[{\["']*[^\W\d][\w "'-]{0,30}([:=*×(\[]| x) ?\d[\d.]*%?[)\]}]?([,;|]|$)""", cell)
+    return bool(after or (re.match(r"1?\d( ?[x×*])? [^\W\d]{3,}s?([,;|]|$)", cell) and not unit_in(cell)))
 
 
 def as_amount(cell: str, title: str) -> str:

@@ -49,6 +49,11 @@ class DateStyle:
         return {order for readings in all_readings if len(readings) == 1 for order in readings} & {"dmy", "mdy"}
 
 
+def is_date(cell: str) -> bool:
+    """By its look alone."""
+    return bool(_readings(_without_clock(cell)[0]))
+
+
 def offset_in(cell: str) -> int | None:
     """From UTC, in minutes."""
     clock = _without_clock(cell)[1]

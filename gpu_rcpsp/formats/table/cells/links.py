@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from itertools import combinations
 from typing import Literal, NamedTuple
 
 from gpu_rcpsp.errors import InputError, suggestion
@@ -20,7 +21,7 @@ _AFTER_ID = re.compile(
     rf"|[\s(\[]*(?P<lag_alone>[+-]\s*{_AMOUNT})[)\]]?"
 )
 _USUAL = re.compile(r"(\d+)(FS|SS|FF|SF)([+-]\d+ ?(?:d|days?))?")
-_TYPE_FIRST = re.compile(r"(?i)(FS|SS|FF|SF)[\s:(]+(.{1,100}?)\)?")
+_TYPE_FIRST = re.compile(r"(?i)(FS|SS|FF|SF)[\s:(-]+(.{1,100}?)\)?")
 _SEPARATOR = re.compile(r"([,;|\n])")
 _JOINED = re.compile(rf"\s?[&/]\s?|(?<=[^\W\d])\s?\+\s?(?=[^\W\d])|\s(?:{terms.AND})\s")
 _NUMBER = re.compile(r"#?0*(\d+)(\.0*)?")
@@ -51,21 +52,17 @@ class Links:
         self._ids_are_numbers = all(map(str.isdecimal, self._exact))
         self._has_decimal_commas = has_decimal_commas
 
-    def resolves(self, cell: str) -> bool:
-        """Whether the cell begins like a list of tasks."""
-        start = _SEPARATOR.split(unbracketed(cell), 1)[0].strip()[:200]
-        return bool(start) and (self.find(start) is not None or self._several(start) is not None)
-
-    def named_in(self, cell: str) -> set[int]:
-        """The rows that a cell names in any way: as a list, or by their ids among a few other words."""
-        pieces = [piece.strip() for piece in _SEPARATOR.split(unbracketed(cell[:200]))[::2]]
-        listed = (self._several(piece) or () for piece in pieces if piece)
-        rows = {mention.row for mentions in listed for mention in mentions}
-        for piece in pieces:
-            words = re.findall(r"\w+(?:[.-]\w+)*" if not self._ids_are_letters else r"\w+", piece)
-            for word in words if len(words) < 5 else ():
-                is_code = re.search(r"[^\W\d].*\d", word) or says(piece, terms.ORDERING)
-                rows |= {self._exact[word]} if is_code and word in self._exact else set()
+    def named_in(self, cell: str, *, among_words: bool = False) -> set[int]:
+        """The rows that a cell lists, or else mentions. A number among words needs one such as "after" beside it."""
+        rows = set()
+        for piece in filter(None, map(str.strip, _SEPARATOR.split(unbracketed(cell[:200]))[::2])):
+            rows |= {mention.row for mention in self._several(piece) or ()}
+            words = re.findall(r"\w+(?:[.-]\w+)*", piece)[: 8 * among_words]
+            for name in (" ".join(words[first:end]) for first, end in combinations(range(len(words) + 1), 2)):
+                is_telling = (
+                    re.search(terms.ORDERING, piece) if name.isdecimal() else len(name) > 2 or name in self._exact
+                )
+                rows |= {row} if is_telling and (row := self.find(name)) is not None else set()
         return rows
 
     def find(self, name: str) -> int | None:

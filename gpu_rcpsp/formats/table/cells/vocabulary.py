@@ -40,7 +40,7 @@ _OF_TIME = (
 )
 _PERSON = (
     r"assignees?|assigned|owners?|responsible|responsables?|responsave(l|is)|resources?|recursos?|ressources?|"
-    r"workers?|employees?|staff|persons?|people|crews?|machines?|operators?|executors?|asignad[oa]s?|allocated"
+    r"workers?|employees?|staff|persons?|people|crews?|machines?|operators?|executors?|devs?|asignad[oa]s?|allocated"
 )
 
 
@@ -114,6 +114,7 @@ HEADINGS: dict[str, tuple[str, ...]] = {
         r"ressourcen(namen?)?|mitarbeiter|bearbeiter|maschinen?|asignad[oa] a|atribuido a|assigne a|assegnato a",
         r"resource initials|(task )?owners?|responsible( person| party)?|responsibility|responsables?|"
         r"responsave(l|is)|responsabile|verantwortlich\w*|zustandig\w*|encargado|lead|pic|person in charge|"
+        r"(done|worked|performed|executed|handled|carried out) by|"
         r"исполнител\w+|ответственн\w+|ресурсы?|负责人|责任人|资源(名称)?|担当者?|담당자|자원|pelaksana|"
         r"penanggung jawab|wykonawca|zasoby|odpowiedzialn\w+|sorumlu|kaynak(lar)?|ansvarl?ig|verantwoordelijke",
         r"resourcing|(current|primary|assigned) (owner|person|user)|(team )?members?|performers?|technicians?|labou?r|"
@@ -160,14 +161,13 @@ HEADINGS: dict[str, tuple[str, ...]] = {
 """By role, in falling order of preference. Roles take their columns in this order."""
 
 VAGUE_NAMES = (
-    r"(project )?(phase|stage|fase|etapa|etape|event|deliverable|feature|item|process|work|scope)s?( (and|or) \w+)?"
+    r"(project )?(phase|stage|fase|etapa|etape|event|deliverable|feature|item|process|work|scope|milestone)s?"
+    r"( (and|or) \w+)?"
 )
 """For a table that has no other way to tell its rows apart."""
 OTHER_DURATIONS = rf"(.* )?({_NOT_THE_DURATION}|bl\d*|at completion|likely|variance|type|units?|format|red\w+)( .*)?"
 """No second candidates for the duration."""
 ABOUT_DURATIONS = rf"(.* )?{_DURATION}( .*)?"
-TRACKER_UNITS = {"issue (key|id)": "seconds", "work item type": "hours"}
-"""By a heading that shows which tracker has exported a table, the unit of its estimates."""
 ACTUAL_DURATIONS = rf"actual {_DURATION}({_IN_UNIT})?"
 REMAINING_DURATIONS = rf"remaining {_DURATION}({_IN_UNIT})?"
 VAGUE_DURATIONS = (
@@ -230,27 +230,30 @@ FIGURES = (
     r"(.* )?(score|rating|probability|impact|complexity|flag)|"
     r"importance|urgency|severity|difficulty|revenue|profit|salary|(\w+ )?rate|precio|preco|prix|preis|"
     r"periodo?|periode|semestre|semester|quarter|semana|semaine|woche|.* (temprano|tardio|mais cedo|mais tarde)|"
-    r"прогресс|стоимость|进度|進捗率?|완료|비용|votes|watchers|(.* )?ratio|presupuesto|orcamento|floor|revision|"
-    r"(predecessor|successor|dependency|link|task|subtask|record) count"
+    r"прогресс|стоимость|进度|進捗率?|완료|비용|\u03c3 .*|votes|watchers|(.* )?ratio|presupuesto|orcamento|"
+    r"floor|revision|(predecessor|successor|dependency|link|task|subtask|record) count"
 )
 """Numbers that are no demands."""
-GROUPS = r"(\w+ )?(project|phase|stage|group|category|section|epic|milestone|area|labels?|tags?|components?)( \w+)?"
+GROUPS = r"(project|phase|stage|group|category|section|epic|milestone|area|labels?|tags?|components?)( \w+)?"
 """Words that may well be a task's name too."""
 BYSTANDERS = (
     r"reporter|creator|author|requester|requestor|approver|sponsor|stakeholders?|consulted|informed|accountable|"
-    r"(?!(done|performed|executed) )\w+ed by( \w+)?|\w+ issue link (relat|duplic|clon)\w*|related( \w+)?|sub tasks"
+    r"(creat|updat|modifi|edit|report|request|approv|review|check|verifi|assign)ed by( \w+)?|"
+    r"\w+ issue link (relat|duplic|clon)\w*|related( \w+)?|sub tasks"
 )
 """People who do not work on a task, and tasks that it does not wait for."""
-ABOUT_RESOURCES = rf"(.* )?({_PERSON}|equipment|tools|machinery|manpower|labou?r|teams?|trades?|roles?|skills?)( .*)?"
+ABOUT_RESOURCES = rf"(.* )?({_PERSON}|equipment|machinery|labou?r|teams?|trades?|skills?|demands?)( .*)?|needs|requires"
 TEAMS = r"(\w+ )?(teams?|roles?|equipo|equipe)"
 TIME_OFF = (
     r"(\w+ ){0,2}(leave|vacations?|holidays?|absen\w+|(days?|time) off|pto|unavailab\w+|out of office|urlaub|"
-    r"abwesen\w+|vacaciones|ausencias?|ferias|conges?|ferie|shifts?)( \w+){0,2}"
+    r"abwesen\w+|vacaciones|ausencias?|ferias|conges?|ferie|shifts?|available (until|till|to))( \w+){0,2}"
 )
 WORKING_HOURS = r"(\w+ ){0,2}((hours|hrs|h|days|horas|heures|stunden|ore) (per |a |por |par |pro |al )?" + (
     r"(day|week|wk|dia|semana|jour|semaine|tag|woche|giorno)|(daily|weekly) (hours|capacity))"
 )
-SHARES = r"(% )?(\w+ )?(allocation|fte|utili[sz]ation|availability|dedicacion|auslastung)( %)?|(assignment|%) units"
+SHARES = r"(% )?(\w+ )?(allocation|fte|utili[sz]ation|availability|dedicacion|auslastung)( %)?|(assignment |% )?units"
+RECORDS = r"(.* )?(creat|updat|modif|resolved|viewed|logged|report|request|submit|added|actual|closed|complet).*"
+"""Dates that tell what happened, and plan nothing."""
 TRADES = r".* (engineer|analyst|scientist|manager|specialist|technician|operator|inspector|worker|crew|team|staff)s?"
 """Demands, even if the first word is that of a figure."""
 _WHEN = r"( ?(date|datum|termin|day|week|month|time))?"

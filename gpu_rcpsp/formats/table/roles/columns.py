@@ -286,7 +286,7 @@ class Columns:
             found = [column for column in self._candidates([pattern]) if self._suits(role, column)]
             if filled := [column for column in found if self._filled(column)]:
                 break
-            empty = empty or found[:1]
+            empty = empty or found[: role != "id"]
         else:
             filled = empty
         if role == "name" and filled:  # beside ids, a wrong choice changes no time
@@ -310,7 +310,8 @@ class Columns:
         filled = self._filled(column)
         if role == "resources":
             is_ticked = len(set(filled)) <= 2 and filled and all(says(cell, terms.YES, terms.NO) for cell in filled)
-            return not is_ticked and 2 * sum(bool(re.fullmatch(r"[-+\d.,% ]+", c)) for c in filled) <= len(filled)
+            is_numeric = 2 * sum(bool(re.fullmatch(r"[-+\d.,% ]+", cell)) for cell in filled) > len(filled)
+            return says(self._header[column], r".* ids?") or not (is_ticked or is_numeric)
         if role == "name":  # MS Project's "Summary" says yes or no, and Jira's is the name
             return not says(self._header[column], "summary") or not all(says(c, terms.YES, terms.NO) for c in filled)
         if role == "milestone":  # unless it gives each row a code

@@ -56,8 +56,7 @@ def find_table(page: Page, chosen: Chosen) -> Sheet:
     is_headed = not any(re.fullmatch(_AMOUNT, cell) for cell in telling) or any(
         says(c, *HEADINGS["name"]) for c in first
     )
-    width = min(max([len(first), *numbers.values()]), max(map(len, rows)))
-    return page.table(first.__eq__, unheaded=0 if is_headed else width)
+    return page.table(first.__eq__, unheaded=0 if is_headed else max(map(len, rows)))
 
 
 def number_in(given: object) -> int | None:
@@ -112,12 +111,9 @@ def guesses(header: Sequence[str], free: contents.Free, *, has_label: bool) -> l
     def mostly(pattern: str, column: int) -> bool:
         return 4 * sum(bool(re.fullmatch(pattern, cell[:100])) for cell in free[column]) > 3 * len(free[column])
 
-    labels, remedies = [], []
-    if not has_label:
-        labels = [column for column, cells in free.items() if len(set(cells) - {""}) == len(cells)]
-        labels[1:] = [column for column in labels[1:] if mostly(r"[^\W\d]\D{2}.*", column)]
-        remedies = [using(role, header, column) for role, column in zip(("id", "name"), labels, strict=False)]
-    amounts = [column for column in free if column not in labels[:1] and mostly(_AMOUNT, column)]
+    labels = [column for column, cells in free.items() if len(set(cells) - {""}) == len(cells) and not has_label][:1]
+    amounts = [column for column in free if column not in labels and mostly(_AMOUNT, column)]
     timed = [column for column in amounts if says(header[column], PERHAPS_DURATIONS)]
     timed = timed or [column for column in amounts if not says(header[column], FIGURES, KINDS, *_KNOWN)]
+    remedies = [using("id", header, column) for column in labels]
     return [reduce(Remedy.then, [*remedies, using("duration", header, column)]) for column in timed[:3]]
