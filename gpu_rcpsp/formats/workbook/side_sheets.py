@@ -152,7 +152,9 @@ class Surroundings:
             return "its headings name tasks or resources"
         if self._is_dated and 0 < len(side.free) < 3 and all(map(is_date, side.filled(side.free[0]))):
             return "it lists dates, which may be days off"
-        staff = [c for c in side.free if 2 * sum(self._names_staff([own]) for own in side.filled(c)) > len(side.filled(c))]
+        staff = [
+            c for c in side.free if 2 * sum(self._names_staff([own]) for own in side.filled(c)) > len(side.filled(c))
+        ]
         for column in (column for column in news if (tasks or staff) and column not in (tasks or staff)[:1]):
             heading = side.header[column]
             if self._doubt(side, column) or not (is_harmless(heading) or says(heading, side_words.REMARKS)):

@@ -16,14 +16,15 @@ HEADINGS = [
     *("id", "name", "WBS", "duration", "Duration (h)", "predecessors", "successors", "lag", "type", "resources", "a"),
     *("due", "not before", "pinned start", "level", "Outline Level", "parent", "active", "milestone", "Start", "m"),
     *("Finish", "Constraint Type", "Constraint Date", "optimistic", "likely", "pessimistic", "crew", "notes", "b", ""),
-    "duration unit",
+    *("duration unit", "Original Estimate", "Units", "Hours per day", "Owner", "Relationships", "Date", "Capacity"),
 ]
 CELLS = [
     *("", "", "0", "1", "2", "1.1", "1.2", "-3", "0,5", "1e999", "9" * 30, "9" * 5000, "²", "٣", "1/3", "0.0000001"),
     *("1SS", "2FF+50%", "1FS-1e9d", "1-SF=P2W", "1+2", "1,2", "AB", "A", "  a", "      b", "1-2", "[]", "['1'", '"'),
     *("3 wks", "2 ms", "1d 4h", "PT1.5.H", "5 m", "Ann[0%]", "Ann[1e9]", "Ann or Bo", "all", "2 x Ann", "Bo[33.3%]"),
     *("2027-03-05", "31/2/27", "0001-01-01", "9999-12-31 23:59", "3/4/27 25:00", "Must Start On", "no", "yes", "SS"),
-    *("capacity", "Total", "phase", "#REF!", "=A1", "\n", "e-mail", "---", "Start"),
+    *("capacity", "Total", "phase", "#REF!", "=A1", "\n", "e-mail", "---", "Start", "SS 1", "1->2", "Van:1", "50%"),
+    *("2027-03-02T23:00-08:00", "2027-03-02T09:00+99:99"),
 ]
 OPTIONS = [
     *({}, {}, {"start_date": "2027-03-01"}, {"start_date": "2027-03-01"}, {"ignore_resources": True}),
@@ -65,6 +66,26 @@ def test_tables_with_odd_cells(tmp_path):
 def test_workbooks_with_odd_cells(tmp_path):
     outcomes = {outcome(tmp_path, workbook(Plan=rows), **options) for rows, options in tables(2, 25)}
     assert outcomes == {gr.Project, gr.InputError}
+
+
+def side_sheets(seed, count):
+    chance = random.Random(seed)
+    sheets = {
+        "Links": [["Predecessor", "Successor", "Type", "Lag"], ["1", "2", "SS", "1"], ["2", "3", "", ""]],
+        "Assignments": [["Task", "Resource", "Units"], ["1", "Ann", "50%"], ["2", "Bo", "1"]],
+        "Resources": [["ID", "Name", "Capacity"], ["1", "Ann", "1"], ["2", "Bo", "2"]],
+        "Holidays": [["From", "To"], ["2027-03-02", "2027-03-03"], ["2027-03-09", ""]],
+    }
+    for _ in range(count):
+        own = {title: [list(row) for row in sheets[title]] for title in chance.sample(list(sheets), 2)}
+        for _ in range(chance.randint(1, 3)):
+            row = chance.choice(rows := own[chance.choice(list(own))])
+            row[chance.randrange(len(row))] = chance.choice(HEADINGS if row is rows[0] else CELLS)
+        yield workbook(Tasks=[["ID", "Duration"], [1, 2], [2, 3], [3, 4]], **own), chance.choice(OPTIONS[:5])
+
+
+def test_other_sheets_with_odd_cells(tmp_path):
+    assert {outcome(tmp_path, data, **options) for data, options in side_sheets(4, 25)} == {gr.Project, gr.InputError}
 
 
 def test_damaged_workbooks(tmp_path):

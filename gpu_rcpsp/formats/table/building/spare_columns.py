@@ -104,14 +104,14 @@ class _Judge:
                 return f"--column has settled the {role}"
         if doubt := self._second_candidate(column, filled):
             return doubt
-        for what, role, headings, values in _SIGNS:
+        for what, role, headings, sign in _SIGNS:
             for row, cell in filled.items() if says(title, headings) else ():
-                if re.fullmatch(values, cell[:40].casefold()) and (self._heeds_resources or role != "amount"):
+                if re.fullmatch(sign, cell[:40].casefold()) and (self._heeds_resources or role != "amount"):
                     reason = f"has {cell[:40]} on {self._table.rows[row][0]}, which looks like {what}"
                     return _Doubt(reason + ", and a table cannot hold those" * (not role), what, [role] * bool(role))
         if any(says(title, *HEADINGS[role]) for role in ("duration", *ESTIMATES)) or says(title, *VAGUE_DURATIONS):
             return "another column gives the duration"
-        is_known = is_harmless(title) or any(says(title, sign[2]) for sign in _SIGNS[:-1])
+        is_known = is_harmless(title) or any(says(title, own[2]) for own in _SIGNS[:-1])
         if not says(title, vocabulary.GROUPS) and (links := self._links(column, filled, is_known=is_known)):
             return links
         values, is_ordered = set(filled.values()), self._network.arcs or columns.of("release", "pin")
