@@ -10,9 +10,10 @@ from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.table import task_table
 from gpu_rcpsp.formats.table.cells.sheet import IsHeader, Sheet, by_headings, note
+from gpu_rcpsp.formats.table.cells.vocabulary import says
 from gpu_rcpsp.formats.table.roles.columns import named
 from gpu_rcpsp.formats.table.roles.header import find_table, header_tests, listing
-from gpu_rcpsp.formats.workbook import own_sheets
+from gpu_rcpsp.formats.workbook import own_sheets, side_words
 from gpu_rcpsp.formats.workbook.pages import Page, Workbook
 from gpu_rcpsp.formats.workbook.side_sheets import Side, Surroundings
 from gpu_rcpsp.model.description.project import Project
@@ -43,8 +44,8 @@ def parse(book: Workbook, reading: Reading) -> Project:
             found.mark(name, name, "used", "calendar")
         elif own_sheets.is_result(name, pages):
             found.mark(name, name, "harmless", "it holds the result of an earlier run")
-        elif reading.sheet is not None and page.has(header_tests(reading.columns)[0]):
-            found.mark(name, name, "ignored", "--sheet has chosen other tasks")
+        elif page.has(header_tests(reading.columns)[0]) and not _is_named_as_side(name):
+            found.mark(name, name, "ignored", "it is another table of tasks, which is hidden or was not chosen")
             ignored.append(name)
         else:
             sides.append(Side(name, page, dropped, found.parts[name]))
@@ -100,6 +101,11 @@ def table_in(data: bytes, is_header: IsHeader, wanted: str) -> Sheet:
     raise InputError(f"no sheet has a header row with {wanted}")
 
 
+def _is_named_as_side(title: str) -> bool:
+    """Assignments may well repeat the tasks' durations."""
+    return says(title, side_words.OF_LINKS, side_words.OF_CREWS)
+
+
 def _called(pages: dict[str, Page], name: str) -> str:
     try:
         return list(pages)[named(list(pages), [name], "sheet")[name]]
@@ -119,7 +125,11 @@ def _task_sheet(book: Workbook, pages: dict[str, Page], reading: Reading) -> str
     headed = ([title for title in titles if pages[title].has(test)] for test in header_tests(reading.columns))
     tabular = [title for title in titles if any(sum(map(bool, row)) > 1 for row in pages[title].first_rows())]
     candidates = next(filter(None, headed), tabular or titles[:1])
+    candidates = [title for title in candidates if not _is_named_as_side(title)] or candidates
     if len(candidates) > 1:
-        remedies = (Remedy("reads the tasks of that sheet, and no others", sheet=title) for title in candidates)
+        remedies = (
+            Remedy("leaves out the other sheets of tasks, with all that is in them", sheet=title)
+            for title in candidates
+        )
         raise Refusal(f"several sheets may hold the tasks: {listing(candidates)}", *remedies)
     return candidates[0]

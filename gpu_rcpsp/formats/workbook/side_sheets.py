@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from itertools import pairwise
 
 from gpu_rcpsp.errors import InputError, located
@@ -15,7 +15,7 @@ from gpu_rcpsp.formats.table.cells import terms, vocabulary
 from gpu_rcpsp.formats.table.cells.assignments import as_amount, folded, is_one_name, names_in
 from gpu_rcpsp.formats.table.cells.dates import DateStyle, is_date
 from gpu_rcpsp.formats.table.cells.links import Links, link_types
-from gpu_rcpsp.formats.table.cells.sheet import Sheet
+from gpu_rcpsp.formats.table.cells.sheet import ROWS_ABOVE_HEADER, Sheet
 from gpu_rcpsp.formats.table.cells.spans import unit_in
 from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle, is_blank
 from gpu_rcpsp.formats.table.cells.vocabulary import HEADINGS, is_harmless, says
@@ -37,10 +37,13 @@ class Side:
         self.title, self._page, self._found = title, page, found
         rows = [row for row in page.first_rows() if row]
         top = max(rows[:10], key=lambda row: (sum(says(c, *side_words.KNOWN) for c in row), min(len(row), 2)))
-        self._top, width = list(top), max(map(len, rows))
-        self.header, *self.sample = (row + [""] * (width - len(row)) for row in rows[rows.index(top) :])
+        self._top, body = list(top), rows[rows.index(top) :]
         self.cells = {cell for row in rows for cell in row if cell}
         """Of its first rows."""
+        if len(page.first_rows()) == ROWS_ABOVE_HEADER and any(says(cell, *side_words.KNOWN) for cell in top):
+            body[1:] = [cells for _, cells in self.rows()]  # a lag or a leave may come late
+        width = max(map(len, body))
+        self.header, *self.sample = (row + [""] * (width - len(row)) for row in body)
         self.dropped = [c for c, heading in enumerate(self.header) if heading and heading.casefold() in ignored]
         self.free = [c for c in range(width) if c not in self.dropped and self.filled(c)]
         self.roles: dict[str, int] = {}
@@ -175,10 +178,18 @@ class Surroundings:
             return "may give time off, which a table cannot hold"
         if "task" in side.roles and "amount" not in side.roles and says(heading, side_words.EFFORT):
             return "gives the resources hours, where a table needs their shares"
+        if "successor" in side.roles and says(heading, side_words.OF_A_LINK, *HEADINGS["link-type"]):
+            return "may give the links types or lags, but is not understood"
+        if "task" in side.roles and says(heading, *HEADINGS["resources"]):
+            pairs = {(row[side.roles["resource"]], row[column]) for row in side.sample}
+            is_theirs = len(pairs) == len(dict(pairs)) and says(
+                heading, r".* (id|name|type|initials)", vocabulary.TEAMS
+            )
+            return "" if is_theirs else "may name more resources"
         is_named = self._names_tasks(side, column) and not says(heading, vocabulary.GROUPS, *HEADINGS["id"])
         if is_named and not self._agrees(side, column, side.roles.values()):
             return "names tasks"
-        if is_harmless(heading) or says(heading, *_LABELS, side_words.REMARKS):
+        if is_harmless(heading) or says(heading, *_LABELS, side_words.REMARKS) or set(cells) == {"100%"}:
             return ""
         unlisted = self._staff - self._names.keys() if "resource" in side.roles else self._staff
         if self._heeds_resources and any(n in unlisted or n + "s" in unlisted for c in cells for n in names_in(c)):
@@ -194,16 +205,17 @@ class Surroundings:
 
         return any(rows(column) == rows(other) for other in others)
 
-    def _finder(self, cells: Collection[str]) -> int | None:
+    def _finder(self, cells: Sequence[str]) -> int | None:
         """Which column of the task table has most of these cells, if any has more than half."""
-        counts = [sum(bool(links.named_in(cell)) for cell in cells) for links in self._finders]
-        return counts.index(max(counts)) if 2 * max(counts) > len(cells) else None
+        sample = cells[:ROWS_ABOVE_HEADER]
+        counts = [sum(bool(links.named_in(cell)) for cell in sample) for links in self._finders]
+        return counts.index(max(counts)) if 2 * max(counts) > len(sample) else None
 
     def _names_tasks(self, side: Side, column: int) -> bool:
         """Any small numbers look like ids, so there the heading must leave room for that."""
         cells, heading = side.filled(column), side.header[column]
         is_count = says(heading, *HEADINGS["id"], r"row|index") and not side.headed(*HEADINGS["resources"])
-        is_figure = is_harmless(heading) and not says(heading, r"\d+|.* id")
+        is_figure = (is_harmless(heading) or says(heading, side_words.REMARKS)) and not says(heading, r"\d+|.* id")
         if all(map(str.isdecimal, cells)) and (is_count or is_figure) and not says(heading, side_words.TASK):
             return False
         return self._finder(cells) is not None
@@ -222,8 +234,8 @@ class Surroundings:
         own = [column for column in own if column not in before + after]
         if not (before or after) or not ((before and after) or own) or set(before) & set(after):
             return False
-        side.take("predecessor", before or own)
-        side.take("successor", after or own)
+        for role, columns in (("predecessor", before or own), ("successor", after or own)):
+            side.take(role, [column for column in columns if self._agrees(side, column, columns[:1])])
         side.take("link-type", [column for column in side.free if all(map(link_types, side.filled(column)))][:1])
         side.take("lag", side.headed(*HEADINGS["lag"])[:1])
         return True
@@ -251,6 +263,9 @@ class Surroundings:
         unit = unit_in(side.header[side.roles["lag"]]) if "lag" in side.roles else ""
         for place, record in side.records():
             with located(place):
+                for end in {"predecessor", "successor"} - record.keys():
+                    if says(side.header[side.roles[end]], side_words.TASK, *_LABELS):
+                        raise InputError("the link has no task: name it in each row")
                 lag = record.get("lag", "")
                 lag = lag and f"{'+' * (lag[0] not in '+-')}{lag} {unit * lag[-1].isdigit()}".strip()
                 if len(kinds := link_types(record.get("link-type", "FS"))) != 1:
@@ -303,16 +318,8 @@ class Surroundings:
         for place, cells in (row for row in rows if not is_blank(row[1][first])):
             with located(place):
                 begin, end = (style.read(cells[column] or cells[first], "a holiday") for column in (first, last))
-                if (
-                    begin is None
-                    or end is None
-                    or isinstance(begin, datetime)
-                    or isinstance(end, datetime)
-                    or end < begin
-                ):
-                    raise InputError(
-                        f"{cells[first][:40]!r} must be a whole day such as 2027-03-01, or begin a run of them"
-                    )
+                if type(begin) is not date or type(end) is not date or end < begin:
+                    raise InputError(f"{cells[first][:40]!r} must be a day such as 2027-03-01, or begin a run of them")
                 limits.check("the days of one holiday", (end - begin).days, _LONGEST_BREAK)
                 self._holidays |= {begin + timedelta(days) for days in range((end - begin).days + 1)}
 

@@ -25,14 +25,16 @@ TASK = (
 )
 BEFORE = (*HEADINGS["predecessors"], rf"(from|source|von|de|desde){_OF_TASK}")
 AFTER = (*HEADINGS["successors"], rf"(to|target|dependent|succ|nach|a|hasta){_OF_TASK}")
-_COUNT = r"units|qty|quantity|count|cantidad|quantidade|quantite|anzahl|menge"
+_COUNT = r"number (of \w+|available)|units|qty|quantity|count|cantidad|quantidade|quantite|anzahl|menge"
 AMOUNT = (*HEADINGS["amount"], SHARES, _COUNT, r"amount|demand|share")
-CAPACITY = rf"(max(imum)? |total )?({CAPACITIES}|{_COUNT}|headcount|fte)( (units|available|%))?"
+CAPACITY = rf"(max(imum)? |total )?({CAPACITIES}|{_COUNT}|headcount|fte|limit|\w+ size)( (units|available|%))?"
 REMARKS = (
-    r"(.* )?(e ?mail|phone|descr\w*|initials|address|department|company|type|kind|unit|currency|rates?|accrue)( .*)?"
+    r"(.* )?(e ?mail|phone|descr\w*|duration|initials|address|department|"
+    r"company|type|kind|unit|currency|rates?|accrue)( .*)?"
 )
 """Harmless beside a task or a resource."""
 EFFORT = r"(\w+ )?(work|effort|hours|hrs|days)"
+OF_A_LINK = rf"{EFFORT}|(\w+ )?(type|kind|tipo|typ|art|offset)"
 WEEKDAYS = r"(mon|tue|wed|thu|fri)(\w*day)?|(work|working) (days|week|hours|pattern)"
 CONSTRAINTS = tuple(
     pattern for role in ("predecessors", "successors", "release", "pin", "deadline") for pattern in HEADINGS[role][:1]

@@ -39,6 +39,24 @@ def test_links_of_a_sheet_have_types_and_lags_and_add_to_the_others(read):
     assert links_of(read(workbook(Tasks=tasks, Links=links), **MARCH)) == {"1>2 SS+0.5", "1>3 FF-1", "2>3"}
 
 
+def test_a_lag_may_come_late_in_a_long_sheet(read):
+    links = [["From", "To", "Lag"], *[[1, 2]] * 120, [2, 3, 5]]
+    assert links_of(read(workbook(Tasks=TASKS, Links=links))) == {"1>2", "2>3 FS+5"}
+
+
+def test_a_hidden_plan_adds_no_links(read):
+    def hide(book):
+        book["Old"].sheet_state = "hidden"
+
+    project = read(workbook(hide, Tasks=TASKS, Old=[["ID", "Duration", "Predecessors"], [1, 2], [2, 3, 1]]))
+    assert (links_of(project), project.left_out) == (set(), ("the sheet Old",))
+
+
+def test_assignments_may_repeat_the_durations(read):
+    crews = [["Task", "Duration", "Resource"], ["Pack", 2, "Ann"]]
+    assert needs(read(workbook(Tasks=TASKS, Assignments=crews))) == [{"Ann": 1}, {}, {}]
+
+
 def test_sheets_of_assignments_and_resources(read):
     crews = [["ID", "Task ID", "Resource ID", "Units"], [1, 3, "R1", 2], [2, 1, "R1", 1], [3, 1, "R2", "50%"]]
     staff = [["Resource ID", "Name", "Max Units", "Rate"], ["R1", "Mover", 3, 40], ["R2", "Van", "100%", 9]]
@@ -95,6 +113,11 @@ def test_a_sheet_of_holidays(read, sheets):
         ("Settings", [["Client", "Acme"], ["Hours per day", 6]]),
         ("Links", [["Predecessor", "Successor"], [1, 2], [2, 3], [3, 9]]),
         ("Links", [["Predecessor", "Successor", "Max wait"], [1, 2, 5]]),
+        ("Links", [["Task", "Predecessor 1", "Predecessor 2"], [2, 1], [3, 2, 1]]),
+        ("Links", [["Task", "Predecessor"], [3, 1], [None, 2]]),
+        ("Links", [["From", "To", "Art"], [1, 2, "Anfang-Anfang"]]),
+        ("Links", [["From", "To", "Days"], [1, 2, 5]]),
+        ("Assignments", [["Task", "Person", "Equipment"], [1, "Cy", "Van"], [2, "Di", "Van"]]),
         ("Holidays", [["Who", "Date"], ["Ann", date(2027, 3, 3)]]),
         ("Holidays", [["Name", "Date"], ["Fair", "3 March"]]),
         ("Availability", [["Name", "From", "To"], ["Bo", date(2027, 3, 3), date(2027, 3, 9)]]),

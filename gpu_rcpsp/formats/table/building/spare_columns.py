@@ -37,7 +37,7 @@ _SIGNS = (
     ("times off", "", vocabulary.TIME_OFF, rf"{_NOT_ZERO}|(mon|tue|wed|thu|fri|night).*"),
     ("working hours", "", vocabulary.WORKING_HOURS, rf"(?!({terms.FULL_TIME})$)\d.*"),
     ("shares of people", "amount", vocabulary.SHARES, r"(?!(1|100)([.,]0*)? ?%?$)\d.*"),
-    ("types of links", "link-type", r".*", r"ss|ff|sf|start.to.(start|finish)|finish.to.finish"),
+    ("types of links", "link-type", r".*", r"ss|ff|sf|start.to.(start|finish).*|finish.to.finish.*|anfang.anfang"),
 )
 """What a column may stand for, the role that reads it if any does, and the heading and the cell that suggest it."""
 _DEMAND = re.compile(rf"\d+([.,]0+)?|0?[.,](5|25|75)0*|{UNCOMPUTED}")
