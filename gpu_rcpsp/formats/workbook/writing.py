@@ -53,7 +53,7 @@ def _project_sheets(project: Project) -> dict[str, Cells]:
         if not unit or not min([calendar.start.date(), *calendar.holidays]).year > 1900:
             raise InputError("a workbook cannot hold this calendar's unit of time or its dates; use .json")
     rows = rows_of(project, unit, nothing="")
-    texts = (cell for row in rows for cell in row if isinstance(cell, str))
+    texts = (cell for row in rows for cell in row if cell and isinstance(cell, str))
     if any(len(text) > _LONGEST_CELL or _UNWRITABLE.search(text) for text in texts):
         raise InputError(f"a workbook's cell cannot hold control characters, or more than {_LONGEST_CELL:,}; use .json")
     return {"Tasks": rows, **sheets}

@@ -45,7 +45,7 @@ def read_resources(table: Table, outline: Outline, given: Mapping[str, Exact]) -
     for row in outline.tasks:
         (place, cells), what = table.rows[row], f"the demand of {table.label(row)} on"
         with located(place):
-            amounts.append([_amount(table, cells[c], f"{what} {table.header[c]}") for c in columns])
+            amounts.append([_amount(table, cells[c], f"{what} {table.header[c]}") if cells[c] else 0 for c in columns])
     needs = {title: {own[resource] for own in amounts} for resource, title in enumerate(titles)}
     for name, amount in (need for ways in crews for crew in ways for need in crew.items()):
         needs.setdefault(name, set()).add(amount)

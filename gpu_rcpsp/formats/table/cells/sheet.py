@@ -188,10 +188,9 @@ def trimmed(cell: str) -> str:
 
 def render(rows: Iterable[Iterable[object]], delimiter: str = ",") -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe, which `parse` takes off again."""
-    buffer = io.StringIO()
+    buffer, is_formula = io.StringIO(), re.compile(rf"\s*{_FORMULA_START}").match
     csv.writer(buffer, delimiter=delimiter, lineterminator="\n").writerows(
-        [f"'{cell}" if isinstance(cell, str) and re.match(rf"\s*{_FORMULA_START}", cell) else cell for cell in row]
-        for row in rows
+        [f"'{cell}" if cell and isinstance(cell, str) and is_formula(cell) else cell for cell in row] for row in rows
     )
     return buffer.getvalue()
 
@@ -238,8 +237,8 @@ def _lines(text: str, delimiter: str, lines_above: int) -> Iterator[Line]:
             note(f"{place}: a quoted cell looks as if it had swallowed a row")
         # Spaces must be skipped to find a quote after them, and kept to find an indentation.
         spaced = _raw_row(own, delimiter, skips_spaces=False) if indented.search(own[0]) else []
-        indents = dict(enumerate(map(indent_of, spaced))) if len(spaced) == len(raw) else {}
-        line = line_of(place, [cell if cell.isalnum() else _unescaped(cell) for cell in raw], indents)
+        indents = {c: indent_of(cell) for c, cell in enumerate(spaced) if cell} if len(spaced) == len(raw) else {}
+        line = line_of(place, [cell if not cell or cell.isalnum() else _unescaped(cell) for cell in raw], indents)
         if is_header or len(line.cells) != 1 or not line.cells[0].startswith("#"):
             yield line
 

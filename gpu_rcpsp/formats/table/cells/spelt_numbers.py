@@ -25,7 +25,7 @@ class NumberStyle:
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
         marks = set()
-        for cell in cells:
+        for cell in set(cells):
             decimals = re.match(r"[+-]?[\d.,]*([.,])\d+", cell)
             if decimals and cell.count(decimals[1]) == 1 and not _EITHER_WAY.fullmatch(decimals[0]):
                 marks.add(decimals[1])
