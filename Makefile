@@ -38,7 +38,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --editable ".[$(subst -,$(comma),$*)]"
+	$(BIN)/pip install --quiet --no-compile --constraint tests/emulation/constraints.txt --editable ".[$(subst -,$(comma),$*)]"
 	touch $@
 
 $(BIN)/pip:
