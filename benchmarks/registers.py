@@ -12,7 +12,9 @@ def rows() -> Iterator[Sequence[object]]:
     from support.mock_gpu import COMPILED, DRIVER, cuda_backend
 
     with DRIVER.instant():
-        if faults := [f"{name}: {fault}" for name, fault in doctor.comparisons(cuda_backend()) if fault]:
+        if faults := [
+            f"{name}: {fault}" for name, fault in doctor.comparisons(cuda_backend(multiprocessors=2)) if fault
+        ]:
             raise SystemExit("\n".join(faults))
     for name in sorted(COMPILED):
         builds = assembled(name).values()

@@ -2,7 +2,7 @@
 
 import platform
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from importlib import metadata
 
@@ -39,6 +39,7 @@ _PACKAGES = (
     "distributed",
     "ortools",
 )
+_ISLAND = 32
 Check = Callable[[Backend], object]
 
 
@@ -63,15 +64,21 @@ def variants(backend: Backend) -> dict[str, Backend]:
 
 def comparisons(backend: Backend) -> Iterator[tuple[str, str | None]]:
     """The name of each check, and what went wrong or None. Together they run every kernel."""
-    kinds = variants(backend)
-    for name, check in checks(tiny="warp" not in kinds):
-        expected = check(CpuBackend())
-        for kind, variant in kinds.items():
-            try:
-                fault = None if check(variant) == expected else "differs from the CPU"
-            except Exception as error:  # a device can fail in any way, and the report has to go on
-                fault = f"{type(error).__name__}: {error}"
-            yield f"{name}, by {kind}", fault
+    kinds = {f"by {kind}": variant for kind, variant in variants(backend).items()}
+    for name, check in checks(tiny=len(kinds) == 1):
+        yield from _compared(name, check, kinds)
+    for name, check in wide_checks(backend):
+        yield from _compared(name, check, {"launched as a search would": backend})
+
+
+def _compared(name: str, check: Check, backends: Mapping[str, Backend]) -> Iterator[tuple[str, str | None]]:
+    expected = check(CpuBackend())
+    for way, backend in backends.items():
+        try:
+            fault = None if check(backend) == expected else "differs from the CPU"
+        except Exception as error:  # a device can fail in any way, and the report has to go on
+            fault = f"{type(error).__name__}: {error}"
+        yield f"{name}, {way}", fault
 
 
 def throughput(project: Project, backend: Backend, population: int, repeats: int = 3) -> tuple[float, float]:
@@ -130,6 +137,22 @@ def checks(tiny: bool) -> Iterator[tuple[str, Check]]:
     yield "ga1 on islands, every mutation", _searching(projects["small"], every_mutation)
     many_rules = tuple(WeightedRule({94: 1, 27: weight}) for weight in range(160))
     yield "ga1, over 255 rules", _searching(projects["small"], replace(every_mutation, extra_rules=many_rules))
+
+
+def wide_checks(backend: Backend) -> Iterator[tuple[str, Check]]:
+    """Batches that fill the device, and so have the blocks and grids of a real search. The simulator gets none."""
+    from gpu_rcpsp.kernels.cuda.backend import CudaBackend
+    from gpu_rcpsp.kernels.cuda.geometry import telling_widths
+
+    assert isinstance(backend, CudaBackend)
+    project, base = generate(30, seed=1, resource_strength=0.15), Settings(seed=1, generations=2)
+    for width in telling_widths(backend.device) if backend.device.has_warps else ():
+        islands = replace(base, population=_ISLAND, islands=-(-width // _ISLAND))
+        ga1 = replace(base, method="ga1", population=width, generations=1, mutation_shares=(9, 1, 0))
+        yield f"decoders, {width:,} wide", _decoding(project, width)
+        yield f"hybrid, {width:,} wide", _searching(project, islands)
+        yield f"hybrid on a real plan, {width:,} wide", _searching(_real_plan(30), islands)
+        yield f"ga1, {width:,} wide", _searching(project, ga1)
 
 
 def _real_plan(tasks: int) -> Project:

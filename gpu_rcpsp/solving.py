@@ -56,7 +56,7 @@ def solve(
 
     Args:
         method: "hybrid", "ga1", "hc1" or "problem-space".
-        backend: "cpu", "cuda", or "auto" for a working GPU and else the CPU.
+        backend: "cpu", "cuda", or "auto" for a working GPU where that is expected to be faster, and else the CPU.
         device: Which GPU; CuPy's current one by default.
         threads: For the CPU; NUMBA_NUM_THREADS, or all cores, by default.
         population: 100 by default; the hybrid search sizes its own to the limit.

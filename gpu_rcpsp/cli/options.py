@@ -26,7 +26,7 @@ number = partial(click.option, type=int, metavar="N", show_default=True)
 file = partial(click.option, type=PATH, metavar="FILE")
 
 backend = click.option(
-    "--backend", default=Settings.backend, metavar="|".join(BACKENDS), help="auto takes a working GPU, else the CPU."
+    "--backend", default=Settings.backend, metavar="|".join(BACKENDS), help="auto takes a GPU if it should be faster."
 )
 device = number("--device", help="Which GPU.")
 seed = number("--seed", default=Settings.seed, help="The same seed gives the same result.")

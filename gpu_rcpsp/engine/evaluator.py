@@ -50,7 +50,7 @@ class Evaluator:
         project = in_pairs(project)
         self._problem, self._form, self._features = plain_view(project), form_of(project), features(project)
         hardware, rules = Hardware(backend, device, threads), RuleSet(seed, checked(extra_rules))
-        self._backend = open_backend(hardware, self._problem)
+        self._backend = open_backend(hardware, project)
         with using(self._backend):
             self._a1 = None if self._features else A1Decoder(self._problem, self._backend, rules)
 

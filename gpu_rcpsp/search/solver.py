@@ -12,7 +12,6 @@ from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.kernels.backend import Backend
 from gpu_rcpsp.kernels.routines.serial.decoder import START_TIMES
 from gpu_rcpsp.kernels.routines.serial.tables import FORWARD
-from gpu_rcpsp.model.bounds.plans import plain_view
 from gpu_rcpsp.model.checking.verdict import checked
 from gpu_rcpsp.model.description.project import (
     Project,
@@ -38,6 +37,7 @@ from gpu_rcpsp.search.runs.plan_run import PlanRun
 from gpu_rcpsp.search.runs.run import Run
 from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.search.warm_start import Given, in_ticks
+from gpu_rcpsp.search.workload import workload
 
 _SEARCHES: dict[str, Callable[[Run], None]] = {
     "hybrid": hybrid.search,
@@ -73,7 +73,7 @@ def search(
     if settings.extra_rules or (settings.method != "hybrid" and links_of(project).pairs <= ARCS):
         project = in_pairs(project)
     first = None if warm_start is None else in_ticks(project, warm_start)
-    backend = backend or open_backend(settings.hardware, plain_view(project))
+    backend = backend or open_backend(settings.hardware, project, workload(project, settings))
     find = _search_plan if beyond_plain else _search_plain
     with using(backend):
         if settings.prove:

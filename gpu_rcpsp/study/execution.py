@@ -9,7 +9,7 @@ from typing import Any
 
 import numba
 
-from gpu_rcpsp.engine.backends import gpu_count, simulating
+from gpu_rcpsp.engine.backends import usable_gpu_count
 from gpu_rcpsp.errors import BackendError, InputError
 from gpu_rcpsp.model.result import Result
 from gpu_rcpsp.search.settings import Settings
@@ -40,7 +40,7 @@ def on_cluster(
     with ExitStack() as stack:
         gpus, threads, address = 0, settings.threads, scheduler
         if workers is not None:
-            gpus = 0 if settings.backend == "cpu" or settings.device is not None or simulating() else gpu_count()
+            gpus = 0 if settings.backend == "cpu" or settings.device is not None else usable_gpu_count()
             workers = min(workers, gpus or workers)
             threads = threads or max(1, numba.config.NUMBA_NUM_THREADS // workers)
             log.info(

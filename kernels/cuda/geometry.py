@@ -5,6 +5,7 @@ It reasons from instruction counts, not from timings; docs/gpus.md has them.
 
 from gpu_rcpsp.kernels.cuda.device import Device
 from gpu_rcpsp.kernels.cuda.primitives import LANES
+from gpu_rcpsp.kernels.routines.plans import tables as plan_tables
 
 FREE_WARPS = 16
 """Per multiprocessor. Its four schedulers hide the latency of about this many, so up to here a batch is free."""
@@ -22,8 +23,22 @@ def longest_warp(tasks: int, by_warp: bool) -> float:
     return tasks * (3_000 + 8 * tasks if by_warp else 1_500 + 19 * tasks)
 
 
+def longest_plan_warp(tables: plan_tables.Tables) -> float:
+    """Likewise for a plan: two passes in which each mode of each task looks through most of the profile.
+
+    Where a link lets a task start before its predecessor, tasks are evicted and placed again.
+    """
+    tasks, evicts = len(tables.order), tables.arcs.shape[1] < tables.link_source.shape[1]
+    moments = tasks + len(tables.step_time) / 3
+    return float(23 * len(tables.duration) + 55 * tasks * evicts) * moments * len(tables.capacity)
+
+
+def outlasts_watchdog(instructions: float) -> bool:
+    return instructions * SECONDS_PER_INSTRUCTION > WATCHDOG_SECONDS
+
+
 def risks_watchdog(tasks: int, by_warp: bool) -> bool:
-    return longest_warp(tasks, by_warp) * SECONDS_PER_INSTRUCTION > WATCHDOG_SECONDS
+    return outlasts_watchdog(longest_warp(tasks, by_warp))
 
 
 def prefers_warps(device: Device, tasks: int, items: int) -> bool:
@@ -38,6 +53,12 @@ def filling_width(device: Device, tasks: int, seconds: float) -> int:
     """A block of threads per multiprocessor if a thread decodes within the seconds, else its free warps."""
     in_time = longest_warp(tasks, by_warp=False) * SECONDS_PER_INSTRUCTION <= seconds
     return device.multiprocessors * device.block_threads if in_time else free_width(device)
+
+
+def telling_widths(device: Device) -> tuple[int, ...]:
+    """Where launches change shape: all the free warps, the smallest batch by thread, and a full block everywhere."""
+    multiprocessors = device.multiprocessors
+    return free_width(device), MOST_WARPS * multiprocessors + 1, device.block_threads * multiprocessors
 
 
 def block_threads(device: Device, threads: int, most: int) -> int:

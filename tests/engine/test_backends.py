@@ -7,6 +7,8 @@ from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.engine import backends
 from gpu_rcpsp.engine.backends import Hardware
 from gpu_rcpsp.kernels import backend as launching
+from gpu_rcpsp.search.settings import Settings
+from gpu_rcpsp.search.workload import workload
 from support import command_line
 from support.projects import CASES
 
@@ -25,6 +27,40 @@ def test_auto_says_why_and_cuda_never_falls_back():
     assert (insisting.status, insisting.out, "NVIDIA driver" in insisting.err) == (2, "", True)
     doctor = command_line.run("doctor")
     assert (doctor.status, "CUDA is not available" in doctor.out, "numba" in doctor.out) == (0, True, True)
+
+
+@pytest.mark.parametrize(
+    ("tasks", "options", "objection"),
+    [
+        (120, {}, "small a population"),
+        (120, {"time_limit": 0.5}, "short a search"),
+        (120, {"time_limit": 10}, None),
+        (120, {"time_limit": 10, "islands": 1}, "small a population"),
+        (120, {"time_limit": 10, "max_schedules": 50_000}, "small a population"),
+        (120, {"time_limit": 10, "prove": True}, "short a search"),
+        (120, {"time_limit": 10, "method": "hc1"}, "small a population"),
+        (120, {"max_schedules": 50_000_000}, None),
+        (120, {"method": "ga1", "population": 100_000, "generations": 2}, "short a search"),
+        (120, {"method": "ga1", "population": 100_000, "generations": 200}, None),
+        (1_000, {"time_limit": 10}, "in stretches"),
+        (1_000, {"time_limit": 10, "method": "ga1"}, None),
+    ],
+)
+def test_auto_takes_a_gpu_only_where_it_should_be_faster(monkeypatch, caplog, tasks, options, objection):
+    caplog.set_level("INFO", "gpu_rcpsp")
+    monkeypatch.setattr(backends, "_require_driver_and_packages", lambda: None)
+    monkeypatch.setattr(backends, "_open_cuda", mock.Mock())
+    project, settings = gr.generate(tasks), Settings(threads=8, **options)
+    chosen = backends.open_backend(settings.hardware, project, workload(project, settings))
+    assert (chosen.name == "cpu", backends._open_cuda.called) == (bool(objection), not objection)
+    assert (objection or "expected to be faster than the CPU") in caplog.text
+
+
+def test_gpus_count_for_a_study_only_with_the_packages(monkeypatch):
+    monkeypatch.setattr(backends, "_driver_device_count", lambda: 1)
+    for spec, count in ((None, 0), (object(), 1)):
+        monkeypatch.setattr(backends, "find_spec", mock.Mock(return_value=spec))
+        assert backends.usable_gpu_count() == count
 
 
 def test_missing_packages_are_named(monkeypatch):

@@ -44,12 +44,22 @@ SHARED = CpuBackend(1, vectorised=False)
 
 @cache
 def doctors_report():
-    return dict(doctor.comparisons(cuda_backend()))
+    return dict(doctor.comparisons(cuda_backend(multiprocessors=2)))
 
 
 def test_doctors_searches_run_every_kernel_and_equal_the_cpu():
     assert {name: fault for name, fault in doctors_report().items() if fault} == {}
     assert sorted(COMPILED) == sorted(VARIANTS)
+
+
+def test_doctor_runs_the_launch_shapes_of_wide_searches(driver):
+    backend = cuda_backend(multiprocessors=2)
+    for name, check in doctor.wide_checks(backend):
+        assert f"{name}, launched as a search would" in doctors_report()
+        if name.startswith("hybrid,"):
+            check(backend)
+    shapes = {launch[:3] for launch in driver.launches}
+    assert shapes >= {("serial_schedule_tick_warp", 8, 128), ("serial_schedule_compact", 2, 256)}
 
 
 @pytest.mark.parametrize("name", VARIANTS)

@@ -1,6 +1,7 @@
 """The class `Gpu` in whole searches: devices, streams, failures and the clock."""
 
 import logging
+import re
 from contextlib import nullcontext
 from unittest import mock
 
@@ -14,13 +15,15 @@ from numba.cuda.cudadrv.driver import CudaAPIError
 import gpu_rcpsp as gr
 from gpu_rcpsp.cpu_fallback.paths import CompiledPath
 from gpu_rcpsp.engine.backends import Hardware, open_backend
-from gpu_rcpsp.kernels.cuda import gpu
-from gpu_rcpsp.model.description.project import problem_of
+from gpu_rcpsp.engine.crossover import LISTS, RULES, crossover
+from gpu_rcpsp.engine.plan_decoder import PlanDecoder
+from gpu_rcpsp.kernels.cuda import geometry, gpu
+from gpu_rcpsp.model.description.project import amended, form_of
 from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.search.solver import search
 from support import command_line
 from support.mock_gpu import cuda_backend
-from support.projects import outcome
+from support.projects import CASES, outcome
 
 SMALL = gr.generate(9, seed=5, density=0.7, resource_strength=0.2)
 OPTIONS = {"population": 6, "generations": 4}
@@ -86,13 +89,44 @@ def test_a_device_that_is_not_there():
 def test_auto_avoids_a_broken_gpu_and_a_watchdog(monkeypatch, caplog):
     caplog.set_level(logging.INFO, "gpu_rcpsp")
     monkeypatch.setattr(cuda.get_current_device(), "KERNEL_EXEC_TIMEOUT", 1)
-    by_warp, too_large, by_thread = (problem_of(gr.generate(*size)) for size in ((3_000,), (4_000,), (3_000, 20)))
-    chosen = [open_backend(Hardware(), problem).name for problem in (by_warp, too_large, by_thread)]
+    by_warp, too_large, by_thread = (gr.generate(*size) for size in ((3_000,), (4_000,), (3_000, 20)))
+    chosen = [open_backend(Hardware(), project).name for project in (by_warp, too_large, by_thread)]
     assert chosen == ["cuda", "cpu", "cpu"]
     assert open_backend(Hardware("cuda"), too_large).name == "cuda"
     with mock.patch.object(gpu, "_doubling_kernel", side_effect=OSError("libnvvm.so is missing")):
         assert open_backend(Hardware()).name == "cpu"
     assert ("watchdog" in caplog.text, "libnvvm.so is missing" in caplog.text) == (True, True)
+
+
+def test_the_watchdogs_limit_covers_plans(monkeypatch):
+    monkeypatch.setattr(cuda.get_current_device(), "KERNEL_EXEC_TIMEOUT", 1)
+    plans = [gr.generate(tasks, modes=modes) for tasks, modes in ((1_000, 3), (1_500, 3), (1_000, 6))]
+    assert [open_backend(Hardware(), plan).name for plan in plans] == ["cuda", "cpu", "cpu"]
+
+
+@pytest.mark.parametrize(("modes", "link"), [(3, None), (1, "FF")])
+def test_no_plans_launch_is_longer_than_its_estimate(driver, modes, link):
+    base = gr.generate(150, seed=3, resource_strength=0.02, modes=modes, max_duration=100)
+    links = [gr.Link(before, after, link) for before, row in enumerate(base.successors) for after in row if link]
+    plan = amended(base, successors=None, links=links, releases={1: 4})
+    gr.solve(plan, backend="cuda", population=10, generations=2)
+    longest = max(each.counters.longest_warp for each in driver.launches if each.name == "plans_schedule_general")
+    assert 0.1 < longest / geometry.longest_plan_warp(PlanDecoder(form_of(plan), cuda_backend()).tables) < 1
+
+
+def test_auto_takes_the_gpu_for_a_wide_search_and_says_which(monkeypatch):
+    def solved(*options):
+        finished = command_line.run("solve", CASES / "clean.csv", "-v", "--threads", 1, "--method", "hc1", *options)
+        return re.search(r"hc1 on (\w+)", finished.out)[1], finished.err
+
+    backend, said = solved("--generations", 0)
+    assert (backend, "the GPU is not used (the CPU is expected to be faster" in said) == ("cpu", True)
+    monkeypatch.setattr("gpu_rcpsp.engine.crossover.crossover", lambda *_: 100)
+    backend, said = solved("--time-limit", 60, "--generations", 10**9, "--max-schedules", 200)
+    assert (backend, "before a GPU has started" in said) == ("cpu", True)
+    monkeypatch.setattr("gpu_rcpsp.engine.crossover.START_SECONDS", 0)
+    backend, said = solved("--generations", 0)
+    assert (backend, "Mock GPU (device 0) (it is expected to be faster" in said) == ("cuda", True)
 
 
 def test_a_launch_out_of_memory_gets_the_pool_back_once(driver, pool):
@@ -184,9 +218,22 @@ def test_doctor_times_threads_warps_and_the_cpu(monkeypatch):
     monkeypatch.setattr("gpu_rcpsp.cli.doctor.comparisons", lambda backend: [("all", None)])
     finished = command_line.run("doctor")
     assert (finished.status, "sm_86, 128 multiprocessors, 8 GiB" in finished.out) == (0, True)
-    header, *rows = (line.split("  ") for line in finished.out.splitlines()[-3:])
+    header, *rows = (line.split("  ") for line in finished.out.split("\n\n")[-2].splitlines()[1:])
     assert [cell.strip() for cell in header if cell][3:] == ["CPU", "by thread", "by warp", "chosen"]
     assert [row[0] for row in rows] == ["A1", "serial"]
+
+
+def test_doctor_prints_the_crossover(monkeypatch):
+    def throughput(project, backend, population):
+        return (1.0, 1.0) if backend.name == "cpu" else (2.0 * (population in (10, 1_000)), 2.0 * (population == 10))
+
+    monkeypatch.setattr("gpu_rcpsp.cli.doctor.POPULATIONS", {120: (10, 100, 1_000)})
+    monkeypatch.setattr("gpu_rcpsp.cli.doctor.comparisons", lambda backend: [])
+    monkeypatch.setattr("gpu_rcpsp.cli.doctor.throughput", throughput)
+    monkeypatch.setattr("numba.config.NUMBA_NUM_THREADS", 8)
+    hybrid, _, others = (re.split(r"  +", line) for line in command_line.run("doctor").out.splitlines()[-4:-1])
+    assert hybrid == ["hybrid", "120", f"{crossover(LISTS, 120, 8):,}", "over 1,000"]
+    assert others == ["the others", "120", f"{crossover(RULES, 120, 8):,}", "1,000"]
 
 
 def test_doctor_times_the_vector_paths_even_with_an_empty_cache(monkeypatch):

@@ -1,0 +1,34 @@
+"""A forecast of a search's size, made before a back end is chosen for it."""
+
+import math
+
+from gpu_rcpsp.engine.crossover import LISTS, PLANS, RULES, Workload
+from gpu_rcpsp.model.description.project import Project, features
+from gpu_rcpsp.search.hybrid.plain.search import LARGE
+from gpu_rcpsp.search.paper.ga1 import POPULATION
+from gpu_rcpsp.search.proofs import proof
+from gpu_rcpsp.search.runs.meter import default_schedules
+from gpu_rcpsp.search.settings import Settings
+
+_FEWEST_GENERATIONS = 500
+"""A search widens no further than leaves it so many."""
+
+
+def workload(project: Project, settings: Settings) -> Workload:
+    tasks, is_hybrid = project.num_tasks, settings.method == "hybrid"
+    if settings.prove:
+        settings = proof.search_settings(settings, tasks)
+    schedules, seconds = settings.max_schedules or math.inf, settings.time_limit or math.inf
+    if schedules == seconds == math.inf and settings.generations is None:
+        schedules = default_schedules(settings, tasks)
+
+    islands, population = settings.islands or 1, settings.population or POPULATION
+    if is_hybrid and not settings.population and schedules < math.inf:
+        population = math.isqrt(int(schedules) // islands) // 2  # about as `Epoch` sizes it
+    width: float = population * islands
+    if settings.time_limit and not settings.islands and settings.method in ("hybrid", "ga1"):
+        width = max(width, schedules / _FEWEST_GENERATIONS)
+    if settings.generations is not None:
+        schedules = min(schedules, (1 + settings.generations) * width)
+    costs = PLANS if features(project) else LISTS if is_hybrid else RULES
+    return Workload(tasks, costs, width, schedules, seconds, in_stretches=is_hybrid and tasks > LARGE)
