@@ -79,6 +79,10 @@ class Backend(ABC):
         """All array work and all launches happen inside this."""
         return nullcontext()
 
+    def own_queue(self) -> AbstractContextManager[None]:
+        """Inside, this thread's work neither waits for that of other threads nor holds it up."""
+        return nullcontext()
+
     @contextmanager
     def compiling(self) -> Iterator[None]:
         began = time.perf_counter()

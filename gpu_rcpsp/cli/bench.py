@@ -16,7 +16,7 @@ from gpu_rcpsp.formats.benchmarks.known_bounds import KnownBounds, read_bounds
 from gpu_rcpsp.model import limits
 from gpu_rcpsp.model.quantities import whole
 from gpu_rcpsp.search.settings import Settings
-from gpu_rcpsp.study import execution
+from gpu_rcpsp.study import cluster, side_by_side
 from gpu_rcpsp.study.kept_schedules import KeptSchedules
 from gpu_rcpsp.study.rows import ResultRows
 from gpu_rcpsp.study.runner import Study
@@ -67,8 +67,8 @@ def bench(
     variants = [replace(settings, method=name, seed=number) for name in methods for number in seeds]
     if workers is not None and scheduler is not None:
         raise InputError("give either --workers or --scheduler, not both")
-    execute = partial(
-        execution.on_cluster,
+    on_cluster = partial(
+        cluster.on_cluster,
         settings=settings,
         workers=None if workers is None else whole(workers, "workers", 1, 1024),
         scheduler=scheduler,
@@ -82,9 +82,12 @@ def bench(
         try:
             with terminal.progress_bar() as update:
                 total = len(files) * len(variants)
-                for done in study.run(execution.in_process if workers is None and scheduler is None else execute):
+
+                def show(done: int) -> None:
                     if update:
                         update(done / total, f"{done:,} of {total:,} runs")
+
+                study.run(side_by_side.in_process if workers is None and scheduler is None else on_cluster, show)
         except KeyboardInterrupt:
             terminal.say(f"Interrupted. {'The same command resumes.' if output else 'With -o, a study can resume.'}")
             _show(summarise(study.finished_rows(), known, settings), json)

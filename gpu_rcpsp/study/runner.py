@@ -1,7 +1,8 @@
 """Runs a study, or what is left of one."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,10 +10,10 @@ from gpu_rcpsp.errors import InputError, NotAnInstanceError
 from gpu_rcpsp.formats.projects import read
 from gpu_rcpsp.model.description.project import Project
 from gpu_rcpsp.search.settings import Settings
-from gpu_rcpsp.study.execution import Outcome
+from gpu_rcpsp.study.companions import is_companion
 from gpu_rcpsp.study.kept_schedules import KeptSchedules
 from gpu_rcpsp.study.rows import ResultRows, Row, as_row
-from gpu_rcpsp.study.trials import Key, Trial, digest, set_name
+from gpu_rcpsp.study.trials import Key, Outcome, Trial, digest, set_name
 
 log = logging.getLogger(__name__)
 
@@ -28,18 +29,20 @@ class Study:
     failures: set[str] = field(default_factory=set)
     _settled: int = 0
 
-    def run(self, execute: Callable[[Iterable[Trial]], Iterator[Outcome]]) -> Iterator[int]:
-        """After each run, yields how many of the study's runs are settled."""
+    def run(self, execute: Callable[[Iterable[Trial], int], Generator[Outcome]], show: Callable[[int], None]) -> None:
+        """`execute` gets the missing trials and their number. `show` gets how many runs are settled, after each."""
         self._check_stored_rows()
-        for trial, outcome in execute(self._missing_trials()):
-            if isinstance(outcome, Exception):
-                self._fail(f"{trial.path}, {trial.settings.method}, seed {trial.settings.seed}: {outcome}")
-            else:
-                if self.kept:  # before the row, which says that the run is done
-                    self.kept.add(trial.key, outcome)
-                self.rows.add(as_row(trial, outcome))
-            self._settled += 1
-            yield self._settled
+        missing = len(self.files) * len(self.variants) - len(self.finished_rows())
+        with closing(execute(self._missing_trials(), missing)) as outcomes:  # which ends the runs that are under way
+            for trial, outcome in outcomes:
+                if isinstance(outcome, Exception):
+                    self._fail(f"{trial.path}, {trial.settings.method}, seed {trial.settings.seed}: {outcome}")
+                else:
+                    if self.kept:  # before the row, which says that the run is done
+                        self.kept.add(trial.key, outcome)
+                    self.rows.add(as_row(trial, outcome))
+                self._settled += 1
+                show(self._settled)
 
     def finished_rows(self) -> list[Row]:
         return [row for path in self.files for row in self._stored(path) if row]
@@ -72,7 +75,10 @@ class Study:
         except NotAnInstanceError as error:
             log.warning("Skipped %s", error)
         except InputError as error:
-            self._fail(str(error))
+            if is_companion(path):
+                log.warning("Skipped %s: this seems to accompany the instances, and is no project", path)
+            else:
+                self._fail(str(error))
         return None
 
     def _fail(self, message: str) -> None:

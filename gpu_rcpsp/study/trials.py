@@ -10,6 +10,7 @@ from pathlib import Path
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.model.description.project import Project, features, form_of, in_pairs, links_of
 from gpu_rcpsp.model.limits import ARCS
+from gpu_rcpsp.model.result import Result
 from gpu_rcpsp.search.settings import Settings
 
 _SUFFIXES = {".sm", ".rcp", ".dzn", ".json", ".csv", ".tsv", ".txt", ".mm", ".sch", ".xml", ".xlsx"}
@@ -28,6 +29,9 @@ class Trial:
     @property
     def key(self) -> Key:
         return set_name(self.path), self.path.name, self.settings.method, str(self.settings.seed)
+
+
+Outcome = tuple[Trial, Result | Exception]
 
 
 def set_name(path: Path) -> str:

@@ -1,7 +1,7 @@
 """The CUDA back end: arrays stay on the device, and kernels read them in place."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import numpy as np
@@ -62,6 +62,9 @@ class CudaBackend(Backend):
         found = warp_kernel(routine, tables, state) if self.device.has_warps and self.warps is not False else None
         by_warp = BoundKernel(self.device, *found, on_device) if found else None
         return _KernelLauncher(self, by_thread, by_warp, len(tables.duration))
+
+    def own_queue(self) -> AbstractContextManager[None]:
+        return self.device.own_stream()
 
     @contextmanager
     def active(self) -> Iterator[None]:

@@ -41,6 +41,10 @@ class Device(ABC):
     def active(self) -> AbstractContextManager[None]:
         """Inside, a failure of the device is an `UnavailableError` or a `MemoryError`."""
 
+    def own_stream(self) -> AbstractContextManager[None]:
+        """Inside, this thread has a stream to itself."""
+        return nullcontext()
+
     @abstractmethod
     def download(self, array: Array) -> Array: ...
 

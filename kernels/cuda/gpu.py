@@ -42,6 +42,14 @@ class _Parameters(threading.local):
         self.words, self.address = room.data.cast("B"), self._table.ctypes.data
 
 
+class _Streams(threading.local):
+    def __init__(self) -> None:
+        self.by_device: dict[int, Any] = {}
+
+
+_streams = _Streams()
+
+
 class Gpu(Device):
     name = "cuda"
 
@@ -82,6 +90,16 @@ class Gpu(Device):
             if _is_out_of_memory(error):
                 raise MemoryError(str(error)) from error
             raise UnavailableError(f"{self.description} failed ({type(error).__name__}: {error})") from error
+
+    @contextmanager
+    def own_stream(self) -> Iterator[None]:
+        """The same one each time, since CuPy's pool keeps freed memory for the stream that had it."""
+        streams = _streams.by_device
+        with self.xp.cuda.Device(self._number):
+            if self._number not in streams:
+                streams[self._number] = self.xp.cuda.Stream(non_blocking=True)
+            with streams[self._number]:
+                yield
 
     def download(self, array: Array) -> Array:
         return self.xp.asnumpy(array)

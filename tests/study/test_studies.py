@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 import signal
 import time
@@ -81,6 +82,32 @@ def test_bad_instances_are_reported_and_tables_skipped(folder):
     assert ("Skipped" in finished.err, "grind" in finished.err, "% above critical path" in finished.out) == (True,) * 3
     (folder / "cycle.csv").unlink()
     assert run("bench", folder, "-o", folder / "results.csv", *QUICK).status == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "is_skipped"),
+    [
+        ("README.txt", "These files come from our 2019 paper.\n", True),
+        ("readme.txt", "Each file has:\njobs (incl. supersource/sink ):  32\nPRECEDENCE RELATIONS:\n", True),
+        ("LICENSE.txt", "", True),
+        ("origin.txt", "Made with ProGen, version 2.\n\nThe 3 files differ in their seeds, and nothing else.\n", True),
+        ("j30_bounds.txt", "p0 43 43\np1 47 47\n", True),
+        ("results-2019.csv", "file,makespan\np0,43\n", True),
+        ("metadata.json", '{"made by": "ProGen"}', True),
+        ("p3.txt", "5 1\n4\n0 0 2 2 3\n", False),
+        ("p3.txt", "Job\tWeeks\nDig the hole\ttwo\n", False),
+        ("p3.txt", "", False),
+        ("p3.csv", "file,makespan\np0,43\n", False),
+        ("p3.json", '{"tasks": [', False),
+        ("notes.sm", "These files come from our 2019 paper.\n", False),
+        ("results.csv", "id,duration,predecessors\na,1,z\n", False),
+    ],
+)
+def test_what_accompanies_instances_is_skipped_and_a_broken_one_is_not(folder, name, text, is_skipped):
+    (folder / name).write_text(text)
+    finished = run("bench", folder, "--json", "--backend", "cpu", "--max-schedules", 1)
+    assert (finished.status, json.loads(finished.out)["sets"][0]["runs"]) == (0 if is_skipped else 2, 3)
+    assert re.search(rf"{'Skipped' if is_skipped else 'Failed:'} \S*{name}", finished.err)
 
 
 def test_psplibs_own_tables(data):

@@ -1,7 +1,7 @@
-"""Where a study's runs are made: in this process, or on Dask workers."""
+"""Makes a study's runs on Dask workers."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import islice
@@ -10,26 +10,20 @@ from typing import Any
 import numba
 
 from gpu_rcpsp.engine.backends import usable_gpu_count
-from gpu_rcpsp.errors import BackendError, InputError
+from gpu_rcpsp.errors import BackendError
 from gpu_rcpsp.model.result import Result
 from gpu_rcpsp.search.settings import Settings
-from gpu_rcpsp.search.solver import search
-from gpu_rcpsp.study.trials import Trial
+from gpu_rcpsp.study.side_by_side import attempt, backend_for
+from gpu_rcpsp.study.trials import Outcome, Trial
 
 log = logging.getLogger(__name__)
 
-Outcome = tuple[Trial, Result | Exception]
 CONNECT_SECONDS = 15
 
 
-def in_process(trials: Iterable[Trial]) -> Iterator[Outcome]:
-    for trial in trials:
-        yield trial, _attempt(trial)
-
-
 def on_cluster(
-    trials: Iterable[Trial], settings: Settings, workers: int | None, scheduler: str | None
-) -> Iterator[Outcome]:
+    trials: Iterable[Trial], count: int, settings: Settings, workers: int | None, scheduler: str | None
+) -> Generator[Outcome]:
     """Outcomes as they finish. Dask repeats the run of a worker that dies on another one."""
     try:
         import distributed
@@ -61,7 +55,7 @@ def on_cluster(
         while True:
             # A few runs per worker are under way, so that a large study is never in memory at once.
             for trial in islice(waiting, max(0, 2 + 2 * sum(client.nthreads().values()) - len(running))):
-                future = client.submit(_attempt_on_worker, trial, gpus, threads, pure=False)
+                future = client.submit(_attempt_on_worker, trial, count, gpus, threads, pure=False)
                 running[future] = trial
                 finished.add(future)
             if not running:
@@ -88,17 +82,11 @@ _LOCAL_CLUSTER = {
 }
 
 
-def _attempt(trial: Trial) -> Result | Exception:
-    try:
-        return search(trial.project, trial.settings)
-    except InputError as error:
-        return error
-
-
-def _attempt_on_worker(trial: Trial, gpus: int, threads: int | None) -> Result | Exception:
+def _attempt_on_worker(trial: Trial, count: int, gpus: int, threads: int | None) -> Result | Exception:
     from distributed import get_worker
 
     worker = get_worker()
     device = int(str(worker.name)) % gpus if gpus else trial.settings.device  # local workers are named 0, 1, ...
     threads = threads or max(1, numba.config.NUMBA_NUM_THREADS // worker.state.nthreads)
-    return _attempt(replace(trial, settings=replace(trial.settings, device=device, threads=threads)))
+    trial = replace(trial, settings=replace(trial.settings, device=device, threads=threads))
+    return attempt(trial, backend_for(trial, count))
