@@ -1,5 +1,6 @@
 """The assembler's figures for every CUDA kernel, over five architectures. It needs no GPU."""
 
+import argparse
 from collections.abc import Iterator, Sequence
 
 from common import find_emulation, show_table
@@ -24,5 +25,6 @@ def rows() -> Iterator[Sequence[object]]:
 
 
 if __name__ == "__main__":
+    argparse.ArgumentParser(description=__doc__).parse_args()
     find_emulation()
     show_table("Per thread or block", ("kernel", "registers", "shared bytes", "local bytes", "spills"), rows())

@@ -25,6 +25,7 @@ def rows(path: Path) -> Iterator[dict[str, Any]]:
     """A1 on random vectors over all rules, and one forward pass over the orders of their start times."""
     from support.mock_gpu import DRIVER, cuda_backend
 
+    DRIVER.races = False
     project = gr.read(path)
     problem, cpu = problem_of(project), gr.Evaluator(project, "cpu")
     count = 256 if project.num_tasks < 1_000 else 64

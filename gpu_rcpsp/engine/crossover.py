@@ -4,7 +4,6 @@ A GPU takes about as long for a batch of thousands as for one schedule, and the 
 times of the CPU are measured ones. Those of the GPU come from instruction counts; docs/gpus.md has both.
 """
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -46,7 +45,7 @@ class Workload:
 
 def crossover(costs: Costs, tasks: int, threads: int) -> int:
     """The width from which a generation is expected to end sooner on a GPU."""
-    return math.ceil(threads * (costs.gpu_per_generation / tasks + costs.gpu_per_task) / costs.cpu_per_task)
+    return round(threads * (costs.gpu_per_generation / tasks + costs.gpu_per_task) / costs.cpu_per_task)
 
 
 def reason_for_the_cpu(work: Workload, threads: int) -> str | None:
