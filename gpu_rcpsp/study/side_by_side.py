@@ -62,7 +62,8 @@ def runs_at_once(backend: Backend, trial: Trial) -> int:
     if settings.time_limit is not None or settings.prove or work.width * work.tasks > SMALL_CELLS:
         return 1
     if isinstance(backend, CpuBackend):
-        return backend.threads
+        # The paper's searches spend much of their time in Python, for which threads would have to take turns.
+        return backend.threads if settings.method == "hybrid" else 1
     return GPU_RUNS if backend.name == "cuda" else 1
 
 

@@ -26,7 +26,7 @@ def study_threads():
 
 
 def test_outcomes_keep_their_order_and_equal_those_made_alone():
-    variants = [replace(QUICK, method=method) for method in METHODS] * 4
+    variants = [replace(QUICK, method=method) for method in (*["hybrid"] * 14, *METHODS)]
     given = trials(*variants) + trials(QUICK, variants[1], QUICK, project=gr.generate(20, modes=3, budgets=1))
     made = list(side_by_side.in_process(given, len(given)))
     assert [trial for trial, _ in made] == given
@@ -41,6 +41,7 @@ def test_outcomes_keep_their_order_and_equal_those_made_alone():
         ({"threads": 6}, 2, 2, 3),
         ({}, 1, 1, 3),
         ({"time_limit": 60}, 2, 1, 3),
+        ({"method": "ga1"}, 2, 1, 3),
         ({"prove": True}, 2, 1, 3),
         ({"population": 20_000}, 2, 1, 3),
     ],
@@ -80,7 +81,8 @@ def test_ctrl_c_ends_the_runs_under_way_and_keeps_those_that_have_ended():
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_reader_that_stops_ends_the_runs_under_way(method):
+def test_a_reader_that_stops_ends_the_runs_under_way(method, monkeypatch):
+    monkeypatch.setattr(side_by_side, "runs_at_once", lambda backend, trial: 3)  # as on a GPU
     made = side_by_side.in_process(trials(QUICK, *[replace(ENDLESS, method=method)] * 5), 6)
     assert next(made)[1].schedules == 500
     made.close()
