@@ -27,7 +27,7 @@ def study_threads():
 
 def test_outcomes_keep_their_order_and_equal_those_made_alone():
     variants = [replace(QUICK, method=method) for method in (*["hybrid"] * 14, *METHODS)]
-    given = trials(*variants) + trials(QUICK, variants[1], QUICK, project=gr.generate(20, modes=3, budgets=1))
+    given = trials(*variants) + trials(QUICK, variants[-1], QUICK, project=gr.generate(20, modes=3, budgets=1))
     made = list(side_by_side.in_process(given, len(given)))
     assert [trial for trial, _ in made] == given
     assert "for plain projects" in str(made.pop(-2)[1])
