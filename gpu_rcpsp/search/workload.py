@@ -4,14 +4,13 @@ import math
 
 from gpu_rcpsp.engine.crossover import LISTS, PLANS, RULES, Workload
 from gpu_rcpsp.model.description.project import Project, features
+from gpu_rcpsp.search.hybrid.epoch import longest_epoch, population_for
 from gpu_rcpsp.search.hybrid.plain.search import LARGE
 from gpu_rcpsp.search.paper.ga1 import POPULATION
 from gpu_rcpsp.search.proofs import proof
 from gpu_rcpsp.search.runs.meter import default_schedules
+from gpu_rcpsp.search.runs.metered import GENERATIONS_WANTED
 from gpu_rcpsp.search.settings import Settings
-
-_FEWEST_GENERATIONS = 500
-"""A search widens no further than leaves it so many."""
 
 
 def workload(project: Project, settings: Settings) -> Workload:
@@ -24,10 +23,10 @@ def workload(project: Project, settings: Settings) -> Workload:
 
     islands, population = settings.islands or 1, settings.population or POPULATION
     if is_hybrid and not settings.population and schedules < math.inf:
-        population = math.isqrt(int(schedules) // islands) // 2  # about as `Epoch` sizes it
+        population = population_for(min(schedules / islands, longest_epoch(tasks)), tasks)
     width: float = population * islands
     if settings.time_limit and not settings.islands and settings.method in ("hybrid", "ga1"):
-        width = max(width, schedules / _FEWEST_GENERATIONS)
+        width = max(width, schedules / GENERATIONS_WANTED)
     if settings.generations is not None:
         schedules = min(schedules, (1 + settings.generations) * width)
     costs = PLANS if features(project) else LISTS if is_hybrid else RULES

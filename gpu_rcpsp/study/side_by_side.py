@@ -11,7 +11,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
-from gpu_rcpsp.engine.backends import open_backend
+from gpu_rcpsp.engine.backends import open_backend, using
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.kernels.backend import Backend
 from gpu_rcpsp.model.result import Result
@@ -100,5 +100,5 @@ def _together(runs: Iterable[_Run], at_once: int) -> Generator[Outcome]:
 
 
 def _attempt_apart(run: _Run) -> Result | Exception:
-    with run.backend.own_queue():
+    with using(run.backend), run.backend.own_queue():
         return attempt(run.trial, run.backend)

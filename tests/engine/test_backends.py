@@ -40,6 +40,7 @@ def test_auto_says_why_and_cuda_never_falls_back():
         (120, {"time_limit": 10, "prove": True}, "short a search"),
         (120, {"time_limit": 10, "method": "hc1"}, "small a population"),
         (120, {"max_schedules": 50_000_000}, None),
+        (30, {"max_schedules": 10**9}, "small a population"),
         (120, {"method": "ga1", "population": 100_000, "generations": 2}, "short a search"),
         (120, {"method": "ga1", "population": 100_000, "generations": 200}, None),
         (1_000, {"time_limit": 10}, "in stretches"),

@@ -173,6 +173,20 @@ def test_a_killed_study_resumes_and_excludes_a_second_one(folder, tmp_path):
     assert outcomes(tmp_path / "killed.csv") == outcomes(tmp_path / "whole.csv")
 
 
+def test_ctrl_c_ends_runs_that_are_made_side_by_side(folder, tmp_path):
+    gr.write(gr.Project([2, 2], [[1], [1]], [1]), folder / "easy.sm")
+    endless = ("--backend", "cpu", "--threads", 2, "--max-schedules", 10**12)
+    with start("bench", folder, *endless, "-o", tmp_path / "r.csv") as process:
+        try:
+            wait_for_rows(tmp_path / "r.csv", 1, process)
+            process.send_signal(signal.SIGINT)
+            err = process.communicate(timeout=200)[1]
+        finally:
+            process.kill()
+    assert (process.returncode, "The same command resumes" in err, "Traceback" in err) == (130, True, False)
+    assert rows(tmp_path / "r.csv")[0]["instance"] == "easy"
+
+
 def test_local_workers_equal_the_process(folder, tmp_path):
     command = ("bench", folder, "--seed", "1,2", *QUICK, "-o")
     run(*command, tmp_path / "here.csv")

@@ -23,6 +23,20 @@ _ASSUMED_TASKS_PER_SECOND = 6e7
 """Placed by the serial decoder. Only a first guess, until the search has measured its own speed."""
 
 
+def longest_epoch(tasks: int) -> int:
+    """Past this many schedules, a new start is worth more than going on."""
+    return max(5_000, tasks**4 // 16)
+
+
+def population_for(schedules: float, tasks: int) -> int:
+    return max(4, round(float(POPULATION_FACTOR * schedules**POPULATION_POWER * _breadth(tasks))))
+
+
+def _breadth(tasks: int) -> float:
+    """A large project takes many generations to improve all its parts, so its search is kept narrower."""
+    return math.sqrt(TUNED_TASKS / tasks)
+
+
 class Epoch:
     """One run from new start schedules to a converged population."""
 
@@ -32,10 +46,8 @@ class Epoch:
         self._run, self._meter, tasks = run, run.meter, run.problem.num_tasks
         self._seconds, self._clocked, self._rate = share * run.meter.seconds_left(), np.zeros(2), 0.0
         self._schedules_before, self._fraction_before = run.meter.schedules, run.meter.fraction
-        # A large project takes many generations to improve all its parts, so its search is kept narrower.
-        self._breadth = math.sqrt(TUNED_TASKS / tasks)
-        # Past this many schedules, a new start is worth more than going on.
-        self._longest = max(5_000, tasks**4 // 16, 1_000 * (run.settings.population or 0))
+        self._breadth = _breadth(tasks)
+        self._longest = max(longest_epoch(tasks), 1_000 * (run.settings.population or 0))
 
     def progress_after(self, seconds: Array, generations: Array, schedules: Array) -> Array:
         """From 0 to 1, once so much more is used. It is 1 when the epoch or the search ends."""
@@ -89,7 +101,7 @@ class Epoch:
         run, meter = self._run, self._meter
         if run.settings.population:
             return run.settings.population
-        size = max(4, round(POPULATION_FACTOR * self.expected_schedules**POPULATION_POWER * self._breadth))
+        size = population_for(self.expected_schedules, run.problem.num_tasks)
         if meter.max_schedules is None and meter.time_limit is None:
             size = min(size, POPULATION_BY_GENERATIONS)
         return min(size, max(4, POPULATION_CELLS // run.problem.num_tasks // run.islands))

@@ -30,7 +30,7 @@ PIECE_CELLS = 2**22
 It is the same on every back end, because the order of the work decides what a schedule limit pays for."""
 POPULATION_CELLS = 2**25
 """The most individuals times tasks that a search chooses for itself."""
-_GENERATIONS_WANTED = 500
+GENERATIONS_WANTED = 500
 _CHECK_SECONDS_PER_TASK = 2e-6
 
 
@@ -70,8 +70,8 @@ class MeteredRun(ABC):
         if self.settings.islands is not None:
             self.islands = self.settings.islands
         elif meter.time_limit is not None:
-            width = self.backend.filling_width(tasks, meter.time_limit / _GENERATIONS_WANTED)
-            width = meter.affordable(min(width, POPULATION_CELLS // tasks), _GENERATIONS_WANTED)
+            width = self.backend.filling_width(tasks, meter.time_limit / GENERATIONS_WANTED)
+            width = meter.affordable(min(width, POPULATION_CELLS // tasks), GENERATIONS_WANTED)
             self.islands = max(1, width // population)
 
     def generations(self) -> Iterator[None]:
