@@ -66,6 +66,9 @@ class Study:
             missing = [settings for settings, row in zip(self.variants, self._stored(path), strict=True) if not row]
             project = self._read(path) if missing else None
             self._settled += len(self.variants) - (len(missing) if project else 0)
+            if project and project.tightened:
+                tightened = ", ".join(project.tightened)
+                log.warning("Note: the bounds and optima of %s are for a plan that leaves out %s.", path, tightened)
             if project:
                 yield from (Trial(path, project, settings) for settings in missing)
 

@@ -125,6 +125,7 @@ def test_no_proof_is_claimed_for_a_tightened_plan(tmp_path, prove):
     assert f"the bound may not hold for the file: it leaves out {OPENS}" in shown
     assert (saved["makespan"], saved["lower_bound"], saved["optimal"], saved["stopped_by"]) == (4, 4, False, "bound")
     assert saved["tightened"] == saved["left_out"] == [f"{OPENS} (task 1)"]
+    assert f"optima of {path} are for a plan that leaves out {OPENS}" in run("bench", path).err
     assert f"stricter than {path}: it leaves out {OPENS}" in run("convert", path, tmp_path / "copy.json").err
 
 
@@ -195,3 +196,39 @@ def test_nine_million_pairs(read):
         assert (len(result.start_times), result.rule_vector) == (6000, None)
         assert result.start_times[3000:].min() == result.finish_times[:3000].max()
     assert project.successors[0] == tuple(range(3000, 6000))
+
+
+@pytest.mark.parametrize("kind", list(KINDS))
+def test_a_wide_link_among_modes_dates_and_changes(kind):
+    draw = random.Random(kind)
+    project = gr.Project(
+        [None] * 80,
+        [None] * 80,
+        [9],
+        modes=[[gr.Mode(draw.randint(1, 5) / 2, [draw.randint(0, 3)]) for _ in range(2)] for _ in range(80)],
+        links=[gr.Link(range(40), range(40, 80), kind, draw.choice([-3, 1.5]))],
+        releases={3: 4, 79: 2},
+        deadlines={50: 60},
+        capacity_changes=[gr.CapacityChange(0, 3, 5, 1)],
+        calendar=gr.Calendar("2027-03-01"),
+    )
+    result = solved(project)
+    assert gr.verify(in_pairs(project), result.start_times, result.modes) == []
+    assert result.lower_bound <= result.makespan == result.finish_times.max()
+    assert (
+        len(result.modes)
+        == len(result.finish_dates)
+        == len(gr.assign_units(project, result.start_times, result.modes))
+        == 80
+    )
+    assert solved(project, warm_start=result).makespan <= result.makespan
+
+
+def test_a_wide_link_with_an_elapsed_lag_and_work_that_has_started():
+    begun = {"ActualStart": xml.march(1), "Start": xml.march(1), "PercentComplete": 50}
+    first = [xml.task(uid, 2, level=2, **begun if uid < 9 else {}) for uid in range(2, 42)]
+    second = [xml.task(uid, 1, level=2, **begun if uid == 43 else {}) for uid in range(43, 83)]
+    heads = xml.task(1, None), xml.task(42, None, xml.link(1, lag=14_400, LagFormat=8))
+    project = parsed(xml.plan(heads[0], *first, heads[1], *second))
+    assert links_of(project).wide == ((tuple(range(40)), tuple(range(41, 80)), "FS", 1),)
+    assert project.left_out == ("links that work that has started did not wait for (task 43)",)
