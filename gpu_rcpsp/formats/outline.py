@@ -143,8 +143,7 @@ class Binding:
         self._candidates = self._all_candidates()
         self._chosen = {end: tasks[0] for end, tasks in self._candidates.items() if len(tasks) == 1}
         self.ties = self._ties()
-        if len(self._chosen) < len(self._candidates):
-            self._choose()
+        self._is_settled = len(self._chosen) == len(self._candidates) or self._choose()
 
     def links(self) -> list[Link]:
         return [Link(before, after, link.type, link.lag) for before, after, link in self.ties]
@@ -157,6 +156,7 @@ class Binding:
             phrases.append(of_tasks("links between a summary and a task under it", inner))
         open_ends = [end for end in self._chosen if len(self._candidates[end]) > 1]
         moving = _reached(self.ties, set(contending) - self._dated) - self._dated if open_ends else set()
+        moving = moving if self._is_settled else set(range(self._count))
         # The first task stays the first unless it is delayed itself, and any task that is delayed may become the last.
         opened = [row.id for row, event in open_ends if event == START and self._chosen[row, event] in moving]
         closed = [
@@ -207,7 +207,8 @@ class Binding:
             for row, event in dict.fromkeys(ends)
         }
 
-    def _choose(self) -> None:
+    def _choose(self) -> bool:
+        """The first and last tasks, again and again. Returns whether they came to rest."""
         causes: dict[int, Causes] = {}
 
         def place(task: int, own: Causes) -> tuple[Any, Any]:
@@ -232,9 +233,10 @@ class Binding:
                 break  # the cycle is the file's own, and is refused with the project
             chosen = {end: best(*end) for end in self._candidates}
             if chosen == self._chosen:
-                break
+                return True
             self._chosen = chosen
             self.ties = self._ties()
+        return False
 
     def _bar_cycles(self, spans: Sequence[Any]) -> bool:
         """A task that waits for a link from its summary's start is not its first, and likewise for the last."""

@@ -16,7 +16,7 @@ PLAN = plan(
     task(1, 2, ConstraintType=ALAP),
     task(2, 1, ConstraintType=SNET, ConstraintDate=march(2)),
     task(3, 2, ConstraintType=FNLT, ConstraintDate=march(19, 17), Deadline=march(26, 17)),
-    task(4, 2),
+    task(4, 2, ConstraintDate="not used &amp; no date"),
     task(5, 1, ConstraintType=SNET, ConstraintDate=march(3)),
     resource(1, "Fitter"),
     *map(assign, range(1, 5)),

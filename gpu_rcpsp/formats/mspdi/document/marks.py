@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from gpu_rcpsp.formats.mspdi.document.editor import Editor
-from gpu_rcpsp.formats.mspdi.document.elements import element
+from gpu_rcpsp.formats.mspdi.document.elements import element, escaped
 from gpu_rcpsp.formats.mspdi.document.markup import Record
 
 ALIAS = "Changed by levelling"
@@ -17,7 +17,7 @@ OWN_ID_ALIAS = "Task id"
 _TEXT_FIELDS = {str(188_743_986 + number): f"Text{number}" for number in range(30, 10, -1)}
 """By FieldID."""
 _NONE = "none"
-_CHANGE = re.compile(r"(ConstraintType|ConstraintDate|Deadline) ([\w:.+-]+) to ([\w:.+-]+)")
+_CHANGE = re.compile(r"(ConstraintType|ConstraintDate|Deadline) ([^;]+?) to ([^;]+)")
 
 
 class Change(NamedTuple):
@@ -67,7 +67,7 @@ class Marks:
             self.define(editor)
         if changes and self._field is not None:
             text = "; ".join(f"{name} {old or _NONE} to {new or _NONE}" for name, (old, new) in changes.items())
-            editor.add(task, "ExtendedAttribute", f"<FieldID>{self._field}</FieldID><Value>{text}</Value>")
+            editor.add(task, "ExtendedAttribute", f"<FieldID>{self._field}</FieldID><Value>{escaped(text)}</Value>")
 
     def _marks_in(self, task: Record) -> list[Record]:
         return [own for own in task.each("ExtendedAttribute") if own.text("FieldID") == self._field]

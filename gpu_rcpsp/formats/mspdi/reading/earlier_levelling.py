@@ -7,6 +7,7 @@ from itertools import accumulate
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.mspdi.document import values
 from gpu_rcpsp.formats.mspdi.document.editor import Editor
+from gpu_rcpsp.formats.mspdi.document.elements import escaped
 from gpu_rcpsp.formats.mspdi.document.marks import Change, Marks
 from gpu_rcpsp.formats.mspdi.document.markup import Record
 from gpu_rcpsp.formats.mspdi.reading.omissions import Omissions
@@ -38,7 +39,7 @@ class EarlierLevelling:
             self.marks.write(records[task], {}, editor)
             for name, change in changes.items():
                 if change.before:
-                    editor.set(records[task], name, change.before)
+                    editor.set(records[task], name, escaped(change.before))
                 else:
                     editor.drop(records[task], name)
         return editor.result()
