@@ -72,6 +72,9 @@ def test_inspect_works_on_a_refused_file(tmp_path):
     report = inspected(path)
     assert (report["counts"], report["columns"][1]["role"]) == (None, "duration")
     assert "'soon', but must be a number" in report["refusal"]
+    path.write_bytes(workbook(Tasks=[["id", "duration"], ["a", 1]], Leave=[["Who", "When"], ["Ann", "May"]]))
+    report = inspected(path)
+    assert [own["status"] for own in report["sheets"] + report["columns"]] == ["used", "suspect", "used", "used"]
     assert run("inspect", tmp_path / "missing.csv").status == 2
 
 

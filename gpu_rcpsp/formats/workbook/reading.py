@@ -1,7 +1,7 @@
 """Which sheet of a workbook holds the tasks, and what the others have to say about them."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from gpu_rcpsp.errors import InputError, located
@@ -11,7 +11,7 @@ from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.table import task_table
 from gpu_rcpsp.formats.table.cells.sheet import IsHeader, Sheet, by_headings, note
 from gpu_rcpsp.formats.table.cells.vocabulary import says
-from gpu_rcpsp.formats.table.roles.columns import named
+from gpu_rcpsp.formats.table.roles.columns import Columns, named
 from gpu_rcpsp.formats.table.roles.header import find_table, header_tests, listing
 from gpu_rcpsp.formats.workbook import own_sheets, side_words
 from gpu_rcpsp.formats.workbook.pages import Page, Workbook
@@ -50,7 +50,12 @@ def parse(book: Workbook, reading: Reading) -> Project:
         else:
             sides.append(Side(name, page, dropped, found.parts[name]))
     around = Surroundings(tasks, reading)
-    harmless = _read_sides(around, sides, found)
+    try:
+        harmless = _read_sides(around, sides, found)
+    except InputError:
+        with suppress(InputError):
+            Columns(tasks, reading)  # which marks their roles, for `inspect`
+        raise
     tasks, left_out = around.table(), [*(f"the sheet {name}" for name in ignored + harmless), *around.left_out]
     if ignored + harmless:
         note(f"these sheets play no part in the schedule: {listing(ignored + harmless)}")
