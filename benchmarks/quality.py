@@ -1,6 +1,7 @@
 """Makespans of several solvers on the same instances and cores."""
 
 import argparse
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import fmean
@@ -17,9 +18,10 @@ GENERATED = {"1000-tasks": (1000, 10), "long-durations": (120, 100_000)}
 """Tasks and the longest duration."""
 
 
-def instances(name: str, count: int) -> list[tuple[Path | None, gr.Project]]:
+def instances(name: str, count: int, stems: Sequence[str] | None) -> list[tuple[Path | None, gr.Project]]:
     if name in SETS:
-        return [(path, gr.read(path)) for path in spread(files_of(name), count)]
+        paths = [path for path in files_of(name) if not stems or path.stem in stems]
+        return [(path, gr.read(path)) for path in spread(paths, count)]
     if name == "dzn":
         return [(path, gr.read(path)) for path in sorted(data_folder().glob("dzn/*.dzn"))]
     tasks, longest = GENERATED[name]
@@ -62,10 +64,15 @@ def weighted_rules() -> list[gr.WeightedRule]:
 def rows(arguments: argparse.Namespace) -> Iterator[Sequence[object]]:
     bounds = read_bounds(data_folder() / "bounds.csv") | read_bounds(data_folder() / "multimode" / "bounds.csv")
     for name in arguments.sets:
-        cases = instances(name, arguments.files)
+        cases = instances(name, arguments.files, arguments.names)
         known = [bounds.get(path.stem.lower()) if path else None for path, _ in cases]
         for solver in arguments.solvers:
             results = [solve(solver, *case, arguments) for case in cases]
+            for (path, _), result, bound in zip(cases, results, known, strict=True) if arguments.each else ():
+                print(
+                    f"{path.stem if path else name}: {result.makespan}, best known {bound and bound.upper}",
+                    file=sys.stderr,
+                )
             solved = [(r.makespan, p, k) for r, (_, p), k in zip(results, cases, known, strict=True) if r.makespan]
             best = [(makespan, k.upper) for makespan, _, k in solved if k and k.upper]
             yield (
@@ -94,6 +101,8 @@ def main() -> None:
     parser.add_argument("--cp-sat-seconds", type=float, default=10)
     parser.add_argument("--rcpspcpu", type=Path, metavar="BINARY")
     parser.add_argument("--files", type=int, default=10**6, help="at most this many of each set, evenly spread")
+    parser.add_argument("--names", nargs="+", help="only these files of a set, such as j12016_1")
+    parser.add_argument("--each", action="store_true", help="also print the makespan of each file")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     show_machine()
