@@ -133,12 +133,16 @@ class _ThreadLauncher(Launcher):
             self._path, self._largest_tried = path, 0  # its speed is yet to be measured
 
     def _launch(self, job: Any, first: int, last: int) -> int:
-        count, began = last - first, time.thread_time()
-        threads = min(self._backend.threads_for(self.work(count)), count)
+        count, backend = last - first, self._backend
+        threads = min(backend.threads_for(self.work(count)), count)
         if 8 * count >= self._largest_tried:
             self._threads_timed = threads
-        (self._stopgap or self._best).run(job, first, last, threads, self._backend.crew)
-        self.spend(time.thread_time() - began)
+        if self._stopgap:
+            began = time.thread_time()
+            self._stopgap.run(job, first, last, threads, backend.crew)
+            self.spend(time.thread_time() - began)
+        else:
+            self._best.run(job, first, last, threads, backend.crew)
         return count
 
     def _outlasts(self, stopgap: Path, items: int) -> bool:

@@ -109,7 +109,7 @@ class Crew(threading.local):
     def __init__(self, threads: int) -> None:
         self._board = aligned_records(_BOARD, np.int64)
         self._board[_GIVE_WAY] = _give_way()
-        self._most, self._pool = threads, ThreadPoolExecutor(max(1, threads - 1), "gpu-rcpsp")
+        self._pool = ThreadPoolExecutor(max(1, threads - 1), "gpu-rcpsp")
         self._helping: list[Future[None] | None] = []
 
     @staticmethod
@@ -118,8 +118,10 @@ class Crew(threading.local):
 
     def enlist(self, threads: int) -> int:
         """Returns how many threads need a state, since helpers of earlier launches may still be there."""
-        self._helping += [None] * (min(threads, self._most) - 1 - len(self._helping))
-        return 1 + len(self._helping)
+        helping = self._helping
+        if threads > 1 + len(helping):
+            helping += [None] * (threads - 1 - len(helping))
+        return 1 + len(helping)
 
     def run(self, launches: Array, first: int, last: int, threads: int) -> None:
         """`launches` has the fields of each in a row. The threads have to be enlisted."""

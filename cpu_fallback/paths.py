@@ -48,7 +48,8 @@ class CompiledPath:
 
     def run(self, job: Any, first: int, last: int, threads: int, crew: Crew) -> None:
         pinned = Pinned(job)
-        crew.run(np.array(self.launch(pinned, first, last, threads, crew.enlist(threads))), 0, 1, threads)
+        launch = self.launch(pinned, first, last, threads, crew.enlist(threads))
+        crew.run(np.frombuffer(array("q", launch), np.int64), 0, 1, threads)
 
     def launch(self, job: Pinned, first: int, last: int, threads: int, enlisted: int) -> Launch:
         """It is valid for as long as the job lives, and until more threads are enlisted."""

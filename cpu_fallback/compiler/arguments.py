@@ -1,18 +1,22 @@
 """Named tuples laid out in memory as compiled routines read them, so that a call passes three addresses."""
 
 from array import array
+from itertools import pairwise
 from typing import Any
 
 import numba
 import numpy as np
+from numba import types
+from numba._dispatcher import compute_fingerprint
 from numba.core import cgutils
 from numba.extending import NativeValue, unbox
+from numba.mviewbuf import memoryview_get_buffer
 
 from gpu_rcpsp.kernels.routines.dialect import compiled_as
 from gpu_rcpsp.kernels.routines.dialect.references import Reference
 
-_TYPES: dict[tuple[Any, ...], Reference] = {}
-"""By all that `numba.typeof` would look at, since it takes ten times as long as the laying out."""
+_TYPES: dict[tuple[type, bytes], Reference] = {}
+"""By numba's own fingerprint of a value, since `numba.typeof` takes a hundred times as long."""
 
 
 class Pinned:
@@ -21,32 +25,36 @@ class Pinned:
     __slots__ = ("_value", "_words", "address", "kind")
 
     def __init__(self, value: Any) -> None:
-        words: list[int] = []
-        traits: list[Any] = []
-        _lay_out(value, words, traits)
-        self._value, self._words = value, array("q", words)
+        key = type(value), compute_fingerprint(value)
+        self.kind = _TYPES.get(key) or _TYPES.setdefault(key, Reference(_checked(numba.typeof(value))))
+        self._value, self._words = value, array("q", _words(value))
         self.address = self._words.buffer_info()[0]
-        key = tuple(traits)
-        self.kind = _TYPES.get(key) or _TYPES.setdefault(key, Reference(numba.typeof(value)))
 
 
-def _lay_out(value: Any, words: list[int], traits: list[Any]) -> None:
-    """An array is two unused words, its size, item size, address, shape and strides.
-
-    A boolean takes a byte, and alignment makes that a word as long as no two are neighbours.
-    """
-    traits.append(type(value))
+def _words(value: Any) -> list[int]:
+    """An array is two unused words, its size, item size, address, shape and strides."""
+    words: list[int] = []
     for field in value:
-        if isinstance(field, np.ndarray):
-            words += (0, 0, field.size, field.itemsize, field.ctypes.data, *field.shape, *field.strides)
-            traits += (field.dtype, field.ndim, field.flags.num)
-        elif isinstance(field, tuple):
-            _lay_out(field, words, traits)
+        if type(field) is int:
+            words.append(field)
+        elif isinstance(field, np.ndarray):
+            words += (0, 0, field.size, field.itemsize, memoryview_get_buffer(field, True))
+            words += field.shape
+            words += field.strides
         else:
-            assert isinstance(field, int | np.int64), f"a routine cannot take {field!r}"
-            assert not (isinstance(field, bool) and traits[-1] is bool), "two booleans would share a word"
-            words.append(int(field))
-            traits.append(type(field))
+            words += _words(field) if isinstance(field, tuple) else (int(field),)
+    return words
+
+
+def _checked(kind: Any) -> Any:
+    """A boolean takes a byte, which alignment makes a word as long as no two are neighbours."""
+    assert (types.boolean, types.boolean) not in pairwise(kind), "two booleans would share a word"
+    for field in kind:
+        if isinstance(field, types.BaseTuple):
+            _checked(field)
+        else:
+            assert isinstance(field, types.Array) or field in (types.int64, types.boolean), f"no routine takes {field}"
+    return kind
 
 
 def _copy(context: Any, builder: Any, signature: Any, values: Any) -> Any:

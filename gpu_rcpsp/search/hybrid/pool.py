@@ -108,7 +108,7 @@ class Pool:
         """From that generation on, at most to the end of the ring."""
         course = np.empty((len(radii), 2), np.int64)
         course[:, selection.RADIUS], course[:, selection.AGEING] = radii, ageing
-        self._course[generation % self.ring :][: len(course)] = self._run.backend.upload(course)
+        self._run.xp.copyto(self._course[generation % self.ring :][: len(course)], self._run.backend.upload(course))
 
     def log(self, generation: int, count: int) -> Integers:
         """The best figures after that one and the next, at most to the end of the ring. It waits for them."""
@@ -116,7 +116,11 @@ class Pool:
 
     def kept(self, generation: int) -> tuple[Array, Array]:
         """The schedule and the modes by which it has improved on the best."""
-        return self._kept_schedules[generation % self.ring].copy(), self._kept_modes[generation % self.ring].copy()
+        xp, rows = self._run.xp, [ring[generation % self.ring] for ring in (self._kept_schedules, self._kept_modes)]
+        schedule, modes = copies = [xp.empty_like(row) for row in rows]
+        for copy, row in zip(copies, rows, strict=True):
+            xp.copyto(copy, row)  # on a device, `copy` would launch a kernel
+        return schedule, modes
 
     def keep_best(self, generation: int) -> None:
         """Of one that is not going to be finished."""
