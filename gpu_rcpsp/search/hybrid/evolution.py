@@ -119,7 +119,7 @@ class _Evolution:
                 species.improve(tuple(best := figures), *pool.kept(self._generation), pool.turn(self._generation))
             self._generation += 1
             yield
-            if run.has_callback and run.seconds_left() < 0:
+            if run.seconds_left() < 0:
                 raise Stop("time")
 
 

@@ -79,10 +79,17 @@ class Pool:
         self._salt = int(run.host_random.words(1)[0]) >> 2
         xp, upload = run.xp, run.backend.upload
 
-        sources, costs = self._dealt(run.backend.download(species.costs(seeds)))
-        rows = np.arange(costs.size).reshape(costs.shape)
-        self._rows = seeds.take(upload(sources.reshape(-1)))
-        self._keys = upload(breeding.key_of(costs, rows).reshape(-1))
+        chosen, costs = self._dealt(run.backend.download(species.costs(seeds)))
+        rows = np.arange(species.sides * 2 * self.brood).reshape(species.sides, shape[0], -1)
+        seeded, all_costs = rows[0, :, : chosen.shape[1]].reshape(-1), np.full(rows.size, NEVER >> breeding.SLOT_BITS)
+        all_costs[seeded] = costs.reshape(-1)
+        self._keys = upload(breeding.key_of(all_costs, rows.reshape(-1)))
+        self._rows = Rows(*(xp.empty((rows.size, array.shape[1]), dtype=array.dtype) for array in seeds))
+        self._rows.figures.fill(NEVER)
+        for piece in run.pieces(len(seeded), run.problem.num_tasks):
+            targets = upload(seeded[piece])
+            for array, taken in zip(self._rows, seeds.take(upload(chosen.reshape(-1)[piece])), strict=True):
+                array[targets] = taken
         halves = (half.reshape(species.sides, -1).astype(np.int32) for half in np.split(rows, 2, axis=2))
         self._survivors, self._vacated = map(upload, halves)
         self._ranking, self._crowded = (xp.empty(2 * self.brood, dtype=kind) for kind in (np.int32, np.uint8))
@@ -135,15 +142,12 @@ class Pool:
         )
 
     def _dealt(self, costs: Integers) -> tuple[Integers, Integers]:
-        """For each side, island and row, a seed and its cost. The first side gets the best, repeated if too few."""
+        """By island, its best seeds and their costs. Seeds are repeated if there are too few."""
         islands, size = self.shape
         numbers = np.arange(islands * max(size, len(costs) // islands)).reshape(-1, islands).T % len(costs)
         costs = costs[numbers] + self._run.host_random.below(self._jitter, numbers.size).reshape(numbers.shape)
         best = np.argsort(costs, axis=1, kind="stable")[:, : 2 * size]
-        shape, filled = (self._species.sides, islands, 2 * size), np.s_[0, :, : best.shape[1]]
-        sources, all_costs = np.zeros(shape, np.int64), np.full(shape, NEVER >> breeding.SLOT_BITS)
-        sources[filled], all_costs[filled] = (np.take_along_axis(array, best, axis=1) for array in (numbers, costs))
-        return sources, all_costs
+        return np.take_along_axis(numbers, best, axis=1), np.take_along_axis(costs, best, axis=1)
 
     def _new_steps(self, generation: int) -> list[Step]:
         (islands, size), tasks, rows = self.shape, self._run.problem.num_tasks, self._rows

@@ -44,7 +44,7 @@ class MeteredRun(ABC):
         self.random = Randomness(self.xp, settings.seed, settings.method)
         self.host_random = Randomness(np, settings.seed, "host")
         self.islands = 1
-        self._callback, self.has_callback = callback, callback is not None
+        self._callback = callback
 
     @property
     @abstractmethod
