@@ -17,7 +17,7 @@ from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.search.solver import search
 
 GENERATIONS = 6
-SHAPES = {"narrow": (1, 64), "wide": (8, 64), "wide, largest islands": (2, LARGEST_ISLAND)}
+SHAPES = {"narrow": (1, 64), "wide": (8, LARGEST_ISLAND)}
 """The number of islands, and their size."""
 
 

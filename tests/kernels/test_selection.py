@@ -18,20 +18,26 @@ def selected(backend, islands, size, rivals, best):
     costs = np.where(draw.random(2 * count) < 0.1, NEVER >> SLOT_BITS, draw.integers(0, 9, 2 * count))
     sketches = np.zeros((2 * count, SKETCH_TASKS), np.uint8)
     sketches[:, [0, 21, -1]] = draw.integers(0, 256, (2 * count, 3))
-    course = np.zeros((4, 2), np.int64)
-    course[GENERATION % 4] = RADIUS, AGEING
     before = selection.Selection(
-        *(count, size, rivals, key_of(costs, np.arange(2 * count)), sketches, draw.integers(1, 4, (2 * count, 3))),
+        *(
+            count,
+            size,
+            rivals,
+            AGEING,
+            key_of(costs, np.arange(2 * count)),
+            sketches,
+            draw.integers(1, 4, (2 * count, 3)),
+        ),
         *(draw.integers(0, 256, (2 * count, width), np.uint8) for width in (70, 1)),
         *(np.zeros(count, kind) for kind in (np.int32, np.uint8)),
         *np.zeros((2, count // 2), np.int32),
-        *(np.array([GENERATION, 0, *best]), course, np.zeros((4, 2), np.int64)),
+        *(np.array([GENERATION, 0, *best]), RADIUS * (np.arange(4) == GENERATION % 4), np.zeros((4, 2), np.int64)),
         *(np.zeros((4, width), np.uint8) for width in (70, 1)),
     )
-    job = selection.Selection(*before[:3], *(backend.upload(array.copy()) for array in before[3:]))
+    job = selection.Selection(*before[:4], *(backend.upload(array.copy()) for array in before[4:]))
     for routine, items in zip(selection.STEPS, (count, count, 1 + islands), strict=True):
         backend.load(routine, selection.Tables(np.zeros(1, np.int64)), Marks(np.zeros(1, np.uint16)))(job, items)
-    return before, selection.Selection(*job[:3], *map(backend.download, job[3:]))
+    return before, selection.Selection(*job[:4], *map(backend.download, job[4:]))
 
 
 @pytest.mark.parametrize(("islands", "size", "rivals"), [(1, 1, 9), (3, 7, 3), (2, 50, 40), (1, 1024, 2)])

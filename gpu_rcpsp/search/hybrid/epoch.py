@@ -12,9 +12,14 @@ TUNED_TASKS = 120
 FIRST_RADIUS = 0.55
 AGEING = 0.12
 """What a generation adds to a parent's cost, in mean durations."""
-LARGEST_ISLAND = 1024
-"""Ranking an island costs the square of its size."""
-POPULATION_FACTOR, POPULATION_POWER = 0.3, 0.52
+LARGEST_ISLAND = 128
+"""A larger population is split. Islands that seldom meet keep more variety, and are quicker to rank."""
+POPULATION_FACTOR, POPULATION_POWER, ISLANDS_POWER = 0.3, 0.52, 1.4
+"""The population is a factor times a power of the schedules. Its number of islands is then raised to the last."""
+MIGRANTS, MOST_MIGRATION = 300, 0.03
+"""How many of an island's children have the best of the next as their father: in an epoch, and at most as a share."""
+NEEDLE_TASKS = 30
+"""Up to this size, what misses the optimum is bad luck rather than too little time, and new starts pay soonest."""
 POPULATION_BY_GENERATIONS = 100
 SETTLING_SHARE = 0.2
 """Of an epoch, in which its population may still be changed."""
@@ -25,11 +30,12 @@ _ASSUMED_TASKS_PER_SECOND = 6e7
 
 def longest_epoch(tasks: int) -> int:
     """Past this many schedules, a new start is worth more than going on."""
-    return max(5_000, tasks**4 // 16)
+    return max(5_000, tasks**4 * max(tasks, NEEDLE_TASKS) ** 3 // (16 * NEEDLE_TASKS**3))
 
 
 def population_for(schedules: float, tasks: int) -> int:
-    return max(4, round(float(POPULATION_FACTOR * schedules**POPULATION_POWER * _breadth(tasks))))
+    islands = float(POPULATION_FACTOR * schedules**POPULATION_POWER * _breadth(tasks)) / LARGEST_ISLAND
+    return max(4, round(max(islands, islands**ISLANDS_POWER) * LARGEST_ISLAND))
 
 
 def _breadth(tasks: int) -> float:
@@ -59,7 +65,8 @@ class Epoch:
         """Of crowding, in mean distances between start schedules."""
         return FIRST_RADIUS * min(1.0, self._breadth) * (1 - progress)
 
-    def ageing(self, progress: Array) -> Array:
+    @property
+    def ageing(self) -> float:
         """In a small project the optimum is a needle, and good parents are worth keeping for longer."""
         return AGEING * min(1.0, self._breadth**-3)
 
@@ -68,6 +75,14 @@ class Epoch:
         """The number of islands and their size."""
         parts = -(-(population := self.population) // LARGEST_ISLAND)
         return self._run.islands * parts, -(-population // parts)
+
+    def migration(self, shape: tuple[int, int]) -> float:
+        """The share of children whose father is the best of the next island."""
+        islands, size = shape
+        children = min(
+            self.expected_schedules * self._run.islands / islands, size * (self._meter.max_generations or math.inf)
+        )
+        return min(MOST_MIGRATION, MIGRANTS / max(1, children)) if islands > 1 else 0.0
 
     def suits(self, shape: tuple[int, int]) -> bool:
         """Only early on, and under a time limit, can it turn out that another population would be better."""

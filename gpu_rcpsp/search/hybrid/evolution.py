@@ -30,7 +30,7 @@ def evolve(run: MeteredRun, epoch: Epoch, species: Species, seeds: Rows) -> Iter
     """Yields once the seeds are ranked, and after each generation."""
     spread, turn = _spread(run, seeds), 0
     while True:
-        pool = Pool(run, species, seeds, epoch.shape, turn)
+        pool = Pool(run, epoch, species, seeds, turn)
         generations = yield from _Evolution(run, epoch, species, pool, spread).generations()
         if epoch.is_over:
             return
@@ -49,7 +49,7 @@ class _Evolution:
     def generations(self) -> Generator[None, None, int]:
         """Until the epoch is over, or wants another population. Returns the next one's number."""
         run, pool, count, longest = self._run, self._pool, 1, 1
-        self._set_course(np.zeros(1, np.int64), np.zeros(1, np.int64))
+        self._set_radii(np.zeros(1, np.int64), np.zeros(1, np.int64))
         for step in pool.steps_of(0)[1:]:
             run.finish(step)
         self._generation = 1
@@ -78,14 +78,16 @@ class _Evolution:
         ahead = np.arange(count)
         costs: Integers = pool.brood * np.array(self._species.passes)[pool.turn(self._generation + ahead)]
         spent = np.cumsum(costs)
-        progress = self._set_course(ahead, spent)
+        progress = self._set_radii(ahead, spent)
         return costs[: max(1, min((spent <= meter.affordable(int(spent[-1]))).sum(), (progress < 1).sum()))]
 
-    def _set_course(self, ahead: Integers, spent: Integers) -> Array:
-        """For generations that lie so many `ahead`, and after which so many more schedules are `spent`."""
+    def _set_radii(self, ahead: Integers, spent: Integers) -> Array:
+        """For generations that lie so many `ahead`, and after which so many more schedules are `spent`.
+
+        Returns the epoch's progress at each.
+        """
         progress = self._epoch.progress_after(self._seconds * ahead, ahead, spent)
-        radii, ageing = self._epoch.radius(progress) * self._spread, self._epoch.ageing(progress)
-        self._pool.set_course(self._generation, radii, ageing * self._species.duration_cost)
+        self._pool.set_radii(self._generation, (self._epoch.radius(progress) * self._spread).astype(np.int64))
         return progress
 
     def _queued(self, count: int) -> Integers:
@@ -119,7 +121,7 @@ class _Evolution:
                 species.improve(tuple(best := figures), *pool.kept(self._generation), pool.turn(self._generation))
             self._generation += 1
             yield
-            if run.seconds_left() < 0:
+            if run.seconds_left() < 0 or run.backend.interrupted:
                 raise Stop("time")
 
 

@@ -11,15 +11,15 @@ from gpu_rcpsp.kernels.routines.evolution import selection
 from gpu_rcpsp.kernels.routines.serial import breeding
 from gpu_rcpsp.kernels.routines.serial.breeding import Breeding
 from gpu_rcpsp.model.quantities import Integers
+from gpu_rcpsp.search.hybrid.epoch import Epoch
 from gpu_rcpsp.search.runs.metered import MeteredRun
 
 SHORTEST_BLOCK, LONGEST_BLOCK = 0.1, 0.6
 """The father's part of a child, as a share of the tasks."""
 JITTER = 0.15
 """The most that chance adds to a child's cost, in mean durations."""
-MIGRATION = 0.03
-"""The share of children whose father is the best of the next island."""
 RIVALS = 32
+"""See `selection.Selection`."""
 _LONGEST_RING, _RING_CELLS = 512, 2**20
 
 
@@ -71,10 +71,12 @@ class Pool:
     STEPS = 1 + len(selection.STEPS)
     """Of a generation."""
 
-    def __init__(self, run: MeteredRun, species: Species, seeds: Rows, shape: tuple[int, int], turn: int) -> None:
-        """The `shape` is the number of islands and their size. The seeds are the parents of that `turn`."""
+    def __init__(self, run: MeteredRun, epoch: Epoch, species: Species, seeds: Rows, turn: int) -> None:
+        """The seeds are the parents of that `turn`."""
         self._run, self._species, self._first_turn = run, species, turn
-        self.shape, self.brood = shape, shape[0] * shape[1]
+        self.shape = shape = epoch.shape
+        self.brood, self._migration = shape[0] * shape[1], epoch.migration(shape)
+        self._ageing = int(epoch.ageing * species.duration_cost)
         self._jitter = max(1, int(JITTER * species.duration_cost))
         self._salt = int(run.host_random.words(1)[0]) >> 2
         xp, upload = run.xp, run.backend.upload
@@ -97,7 +99,7 @@ class Pool:
         self.ring = min(_LONGEST_RING, 1 << max(4, (_RING_CELLS // run.problem.num_tasks).bit_length()))
         """The most generations that can wait for a look."""
         self._status = upload(np.array([0, 0, *species.best_figures]))
-        self._course = xp.zeros((self.ring, 2), dtype=np.int64)
+        self._radii = xp.zeros(self.ring, dtype=np.int64)
         self._log = xp.zeros((self.ring, len(species.best_figures)), dtype=np.int64)
         self._kept_schedules, self._kept_modes = (
             xp.empty((self.ring, array.shape[1]), dtype=array.dtype) for array in (seeds.schedules, seeds.modes)
@@ -111,11 +113,9 @@ class Pool:
     def steps_of(self, generation: int) -> list[Step]:
         return self.steps[generation * self.STEPS % len(self.steps) :][: self.STEPS]
 
-    def set_course(self, generation: int, radii: Array, ageing: Array) -> None:
+    def set_radii(self, generation: int, radii: Integers) -> None:
         """From that generation on, at most to the end of the ring."""
-        course = np.empty((len(radii), 2), np.int64)
-        course[:, selection.RADIUS], course[:, selection.AGEING] = radii, ageing
-        self._run.xp.copyto(self._course[generation % self.ring :][: len(course)], self._run.backend.upload(course))
+        self._run.xp.copyto(self._radii[generation % self.ring :][: len(radii)], self._run.backend.upload(radii))
 
     def log(self, generation: int, count: int) -> Integers:
         """The best figures after that one and the next, at most to the end of the ring. It waits for them."""
@@ -159,7 +159,7 @@ class Pool:
             child_rows=self._vacated[side],
             shortest_block=int(SHORTEST_BLOCK * tasks),
             longest_block=int(LONGEST_BLOCK * tasks),
-            migration=int(MIGRATION * 2**breeding.DRAW_BITS) if islands > 1 else 0,
+            migration=int(self._migration * 2**breeding.DRAW_BITS),
             salt=self._salt,
             status=self._status,
             coarseness=self._species.coarseness,
@@ -170,6 +170,7 @@ class Pool:
             first_row=side * 2 * self.brood,
             size=size,
             rivals=RIVALS,
+            ageing=self._ageing,
             keys=self._keys,
             sketches=rows.sketches,
             figures=rows.figures,
@@ -180,7 +181,7 @@ class Pool:
             survivors=self._survivors[side],
             vacated=self._vacated[side],
             status=self._status,
-            course=self._course,
+            radii=self._radii,
             log=self._log,
             kept_schedules=self._kept_schedules.view(np.uint8),
             kept_modes=self._kept_modes,

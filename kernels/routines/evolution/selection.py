@@ -17,8 +17,6 @@ from gpu_rcpsp.kernels.routines.serial.marks import Marks
 
 IMPROVED, BEST = GENERATION + 1, GENERATION + 2
 """Further places of `Selection.status`."""
-RADIUS, AGEING = range(2)
-"""The columns of `Selection.course`."""
 Routine = Callable[..., None]
 
 
@@ -30,12 +28,14 @@ class Tables(NamedTuple):
 
 
 class Selection(NamedTuple):
-    """The batch of all three routines. The last five arrays are rings, with a row per generation."""
+    """The batch of all three routines. The last four arrays are rings, with a row per generation."""
 
     first_row: int
     size: int
     rivals: int
     """How many of the next better ones each is compared with, so that the cost stays linear in the population."""
+    ageing: int
+    """What a generation adds to every cost."""
     keys: Array
     """(rows,) See `Breeding.keys`. From NEVER on, the row is vacant."""
     sketches: Array
@@ -55,8 +55,7 @@ class Selection(NamedTuple):
     """(islands × size) Output: the rest."""
     status: Array
     """The GENERATION, whether it has IMPROVED on the best so far, and from BEST on the figures of that."""
-    course: Array
-    """The RADIUS, and the AGEING that is added to each key."""
+    radii: Array
     log: Array
     """Output: the best figures so far."""
     kept_schedules: Array
@@ -105,7 +104,7 @@ def routines(team: ModuleType) -> tuple[Routine, Routine, Routine]:
     def find_crowded(tables: Tables, state: Marks, job: Selection, item: int) -> None:
         """An item is a place in the ranking. The nearest in rank are the likeliest to be alike, and come first."""
         own, now = job.ranking[item], _ring_row(job)
-        radius, rivals = small(job.course[now, RADIUS]), item - quotient(item, 2 * job.size) * 2 * job.size
+        radius, rivals = small(job.radii[now]), item - quotient(item, 2 * job.size) * 2 * job.size
         rivals, is_crowded = min(rivals, job.rivals), job.keys[own] >= NEVER
         for first in team.across(0, 0 if is_crowded else rivals):
             rival = job.ranking[item - min(first + team.lane() + 1, rivals)]
@@ -115,7 +114,7 @@ def routines(team: ModuleType) -> tuple[Routine, Routine, Routine]:
         team.sync()
         if team.lane() == 0:
             job.crowded[item] = is_crowded
-            job.keys[own] += job.course[now, AGEING] << SLOT_BITS
+            job.keys[own] += job.ageing << SLOT_BITS
 
     @shared
     def keep_best(job: Selection) -> None:

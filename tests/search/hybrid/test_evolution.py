@@ -3,13 +3,14 @@
 import time
 from unittest import mock
 
+import numpy as np
 import pytest
 
 import gpu_rcpsp as gr
 from gpu_rcpsp.cpu_fallback.backend import CpuBackend
 from gpu_rcpsp.kernels.backend import Cycle
 from gpu_rcpsp.model.description.project import amended
-from gpu_rcpsp.search.hybrid import epoch, evolution
+from gpu_rcpsp.search.hybrid import epoch
 from gpu_rcpsp.search.settings import Settings
 from gpu_rcpsp.search.solver import search
 from support.plans import crowded_plan
@@ -72,9 +73,11 @@ def test_a_population_too_large_for_an_island_is_split():
 
 def test_under_a_time_limit_the_population_follows_the_measured_speed(monkeypatch):
     monkeypatch.setattr(epoch, "_ASSUMED_TASKS_PER_SECOND", 1.0)
-    with mock.patch.object(evolution, "Pool", side_effect=evolution.Pool, STEPS=evolution.Pool.STEPS) as pools:
-        gr.solve(HARD, backend="cpu", time_limit=100, max_schedules=20_000)
-    sizes = [call.args[3][1] for call in pools.call_args_list]
+    counts = []
+    gr.solve(
+        HARD, backend="cpu", time_limit=100, max_schedules=20_000, callback=lambda now: counts.append(now.schedules)
+    )
+    sizes = np.diff(counts)
     assert sizes[0] == 4 < max(sizes)
 
 
