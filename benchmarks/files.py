@@ -1,5 +1,6 @@
 """What large files cost, as the CPU time of whole runs of the command line."""
 
+import argparse
 import random
 import resource
 import subprocess
@@ -80,6 +81,7 @@ def summaries(folder: Path) -> Iterator[list[object]]:
 
 
 def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     show_machine()
     with tempfile.TemporaryDirectory() as folder:
         header = ["tasks", "read from", "to JSON, s", "to a workbook, s", "ratio"]
