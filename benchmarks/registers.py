@@ -12,6 +12,7 @@ def rows() -> Iterator[Sequence[object]]:
     from support.assembly import assembled
     from support.mock_gpu import COMPILED, DRIVER, cuda_backend
 
+    DRIVER.races = False
     with DRIVER.instant():
         if faults := [
             f"{name}: {fault}" for name, fault in doctor.comparisons(cuda_backend(multiprocessors=2)) if fault
