@@ -16,7 +16,7 @@ LARGEST_ISLAND = 128
 """A larger population is split. Islands that seldom meet keep more variety, and are quicker to rank."""
 POPULATION_FACTOR, POPULATION_POWER, ISLANDS_POWER = 0.3, 0.52, 1.4
 """The population is a factor times a power of the schedules. Its number of islands is then raised to the last."""
-MIGRANTS, MOST_MIGRATION = 300, 0.03
+MIGRANTS, MOST_MIGRATION = 1_000, 0.03
 """How many of an island's children have the best of the next as their father: in an epoch, and at most as a share."""
 NEEDLE_TASKS = 30
 """Up to this size, what misses the optimum is bad luck rather than too little time, and new starts pay soonest."""
@@ -94,7 +94,7 @@ class Epoch:
         """Some generations have made so many in so long."""
         self._clocked += (schedules / self._run.islands, seconds)
         if self._clocked[1] > _CLOCKING_SECONDS or self._share_of_limit > SETTLING_SHARE / 4:
-            self._rate = self._clocked[0] / self._clocked[1]
+            self._rate = self._clocked[0] / max(self._clocked[1], 1e-9)
 
     @property
     def is_over(self) -> bool:

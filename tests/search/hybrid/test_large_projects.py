@@ -63,9 +63,12 @@ def test_unusual_surroundings_stay_feasible(backend, project):
 
 
 def test_stretches_beat_evolution_alone_on_the_same_limit(monkeypatch):
-    with_stretches = gr.solve(LARGE, backend="cpu", max_schedules=4000)
-    monkeypatch.setattr(hybrid, "LARGE", LARGE.num_tasks)
-    assert with_stretches.makespan < gr.solve(LARGE, backend="cpu", max_schedules=4000).makespan
+    def total():
+        return sum(gr.solve(LARGE, backend="cpu", max_schedules=4000, seed=seed).makespan for seed in range(5))
+
+    with_stretches = total()
+    monkeypatch.setattr(hybrid, "LARGE", 10**6)
+    assert with_stretches < total()
 
 
 @pytest.mark.parametrize("project", [LARGE, in_a_row(STAGE, 5)], ids=["stretches", "stages"])
