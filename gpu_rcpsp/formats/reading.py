@@ -6,7 +6,7 @@ from datetime import date
 
 from gpu_rcpsp.errors import InputError, require_choice
 from gpu_rcpsp.formats.advice.parts import Part
-from gpu_rcpsp.formats.advice.remedies import Options, merged
+from gpu_rcpsp.formats.advice.remedies import Options, Refusal, Remedy, SomeDate, merged
 from gpu_rcpsp.model.description.calendar import Calendar
 from gpu_rcpsp.model.description.parts import Mode
 from gpu_rcpsp.model.description.project import Project, amended
@@ -68,7 +68,8 @@ class Reading:
                 start, holidays, week=own.week, special_days=own.special_days, unit_minutes=own.unit_minutes
             )
         if self.start_date is None and self.holidays:
-            raise InputError("holidays need a calendar: give --start-date")
+            dating = Remedy("gives the project's first day", start_date=SomeDate(str(next(iter(self.holidays)))[:10]))
+            raise Refusal("holidays need a calendar", dating)
         return None if self.start_date is None else Calendar(self.start_date, self.holidays)
 
 

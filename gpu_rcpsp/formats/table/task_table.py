@@ -13,7 +13,7 @@ from gpu_rcpsp.formats.table.building import spare_columns
 from gpu_rcpsp.formats.table.building.durations import read_durations
 from gpu_rcpsp.formats.table.building.network import Arc, Network, labels_in, read_network
 from gpu_rcpsp.formats.table.building.resources import no_resources, read_resources
-from gpu_rcpsp.formats.table.building.rows import LINK_ROLES, Table
+from gpu_rcpsp.formats.table.building.rows import Table
 from gpu_rcpsp.formats.table.building.summaries import Outline, begins_with_the_project, read_outline
 from gpu_rcpsp.formats.table.building.task_dates import read_task_dates, starts_as_releases
 from gpu_rcpsp.formats.table.cells.sheet import Page, Sheet, Text
@@ -59,9 +59,10 @@ def project_in(sheet: Sheet, reading: Reading, left_out: Iterable[str] = ()) -> 
     if calendar and re.search(r"(?i)calend|elapsed", table.header[table.columns.duration]):
         table.left_out.append(Tightening("that the durations include days off"))
     task_dates = read_task_dates(table, outline, durations, clock, calendar)
-    is_ordered = network.arcs or task_dates["release"] or task_dates["pin"]
-    if not is_ordered and table.columns.chosen.isdisjoint((*LINK_ROLES, "release", "pin")):
-        task_dates["release"] = starts_as_releases(table, outline, durations, clock, holidays)
+    if "release" not in table.columns.chosen:
+        held = {task for row in {arc.after for arc in network.arcs} for task in outline.members[row]}
+        held.update(task_dates["release"], task_dates["pin"])
+        task_dates["release"] |= starts_as_releases(table, outline, held, durations, clock, holidays)
     rows = [Row(ids[row] or names[row], tasks) for row, tasks in enumerate(outline.members)]
     links = [
         RowLink(rows[arc.before], rows[arc.after], arc.type or "FS", _lag(table, outline, durations, clock, arc))
@@ -75,6 +76,7 @@ def project_in(sheet: Sheet, reading: Reading, left_out: Iterable[str] = ()) -> 
     staffed = contending(resources.demands, resources.capacities)
     binding = Binding(links, len(durations), placing(durations, task_dates["release"] | task_dates["pin"]), staffed)
     table.left_out += binding.left_out(staffed)
+    choices = ((task, ways.tolist()) for task, ways in enumerate(resources.demands) if len(ways) > 1)
     return Project(
         durations,
         np.array([ways[0] for ways in resources.demands]),
@@ -86,11 +88,7 @@ def project_in(sheet: Sheet, reading: Reading, left_out: Iterable[str] = ()) -> 
         releases=task_dates["release"],
         deadlines=task_dates["deadline"],
         pins=task_dates["pin"],
-        modes={
-            task: [Mode(durations[task], way) for way in ways.tolist()]
-            for task, ways in enumerate(resources.demands)
-            if len(ways) > 1
-        },
+        modes={task: [Mode(durations[task], way) for way in ways] for task, ways in choices},
         calendar=calendar,
         outline=[Summary(ids[row] or names[row], names[row], outline.members[row]) for row in outline.summaries],
         left_out=list(dict.fromkeys([*table.left_out, *left_out])),
@@ -106,12 +104,8 @@ def _ids_and_names(table: Table, network: Network, outline: Outline) -> tuple[li
         keys = [*table.columns.of("outline"), network.key, None] if network.key == label else [network.key, None]
     else:
         keys += table.columns.of("outline")
-    distinct = (
-        key
-        for key in keys
-        if len({*map(labels_in(table, key).__getitem__, outline.tasks)} - {""}) == len(outline.tasks)
-    )
-    key = next(distinct, keys[0])
+    labels = ((key, labels_in(table, key)) for key in keys)
+    key = next((k for k, own in labels if len({own[r] for r in outline.tasks} - {""}) == len(outline.tasks)), keys[0])
     ids = labels_in(table, key)
     for row in (row for row in outline.tasks if not ids[row]):
         raise InputError(f"{table.rows[row][0]}: the task has no id")

@@ -11,6 +11,7 @@ from gpu_rcpsp.errors import InputError, located
 from gpu_rcpsp.formats.advice.parts import Part
 from gpu_rcpsp.formats.advice.remedies import Refusal
 from gpu_rcpsp.formats.reading import Reading
+from gpu_rcpsp.formats.table.building.rows import LINK_ROLES
 from gpu_rcpsp.formats.table.cells import terms, vocabulary
 from gpu_rcpsp.formats.table.cells.assignments import as_amount, folded, is_one_name, names_in
 from gpu_rcpsp.formats.table.cells.dates import DateStyle, is_date
@@ -108,6 +109,8 @@ class Surroundings:
         self._finders = [Links(key, ()) for key in self._keys]
         crews = {cell for column, own in enumerate(columns) if has_role(column, "resources") for cell in own}
         self._staff = names_in(",".join(crews))
+        self._has_people = bool(self._staff)
+        self._has_predecessors = any(any(own) for c, own in enumerate(columns) if has_role(c, *LINK_ROLES))
         self._staff |= {folded(title) for title in tasks.header if title and not says(title, *side_words.KNOWN)}
 
     def table(self) -> Sheet:
@@ -138,8 +141,14 @@ class Surroundings:
         copies = set(map(vocabulary.words, self._tasks.header)) - {""}
         news = [column for column in others if vocabulary.words(side.header[column]) not in copies]
         binding = {*side.headed(*side_words.CONSTRAINTS)}.intersection(news if tasks else ())
+        is_log = says(side.title, side_words.LOGS)
+        if tasks and self._heeds_resources and not (is_log or self._has_people):
+            binding.update(side.headed(HEADINGS["resources"][0]))
         for column in sorted(binding.union(tasks).intersection(others)):
             return f"it names tasks, beside {titled(side.header, column)}"
+        for cell in sorted(side.cells) if not (is_log or self._has_predecessors) else ():
+            if any(own.ordered_in(cell) and len(own.named_in(cell, among_words=True)) > 1 for own in self._finders):
+                return f"it puts tasks in order, as in {cell[:60]!r}"
         is_of_crews = says(side.title, *_OF_PEOPLE)
         if says(side.title, side_words.REPORTS) or (is_of_crews and not self._heeds_resources):
             return ""
@@ -150,10 +159,12 @@ class Surroundings:
         for label, value in (pair for row in (side.header, *side.sample) for pair in pairwise(row)):
             if says(label, vocabulary.WORKING_HOURS) and re.fullmatch(rf"(?!({terms.FULL_TIME})$)\d.*", value):
                 return f"it gives {label}"
-        named = [cell for cell in side.header if not cell.isdigit() and self._finder([cell]) is not None]
+        is_square = side.header[1:] == [row[0] for row in side.sample]
+        named = [cell for cell in side.header if (is_square or not cell.isdigit()) and self._finder([cell]) is not None]
         if len(named) > 1 or self._names_staff(side.header[1:]):
             return "its headings name tasks or resources"
-        if self._is_dated and 0 < len(side.free) < 3 and all(map(is_date, side.filled(side.free[0]))):
+        dated = [column for column in side.free if all(map(is_date, side.filled(column)))]
+        if self._is_dated and 0 < len(dated) < 3 and len(side.free) <= len(dated) + 1 and not (is_log or tasks):
             return "it lists dates, which may be days off"
         staff = [
             c for c in side.free if 2 * sum(self._names_staff([own]) for own in side.filled(c)) > len(side.filled(c))
@@ -174,7 +185,8 @@ class Surroundings:
         if "holiday" in side.roles:
             is_changed = says(heading, side_words.EFFORT, r"work\w*( \w+)?|recur\w*|repeat\w*") and set(cells) != {"1"}
             return "may change which days are off" * is_changed
-        if says(heading, vocabulary.TIME_OFF, side_words.WEEKDAYS) or (is_personal and any(map(is_date, cells))):
+        is_timed = any(is_date(cell) or re.search(side_words.PART_TIME, cell) for cell in cells)
+        if says(heading, vocabulary.TIME_OFF, side_words.WEEKDAYS) or (is_personal and is_timed):
             return "may give time off, which a table cannot hold"
         if "task" in side.roles and "amount" not in side.roles and says(heading, side_words.EFFORT):
             return "gives the resources hours, where a table needs their shares"
@@ -199,9 +211,9 @@ class Surroundings:
     def _agrees(self, side: Side, column: int, others: Iterable[int]) -> bool:
         """Whether it names the same tasks as one of the `others`, as a name does beside an id."""
 
-        def rows(column: int) -> list[int | None]:
+        def rows(column: int) -> list[set[int]]:
             links = self._finders[self._finder(side.filled(column)) or 0]
-            return [links.find(row[column]) for row in side.sample]
+            return [links.named_in(row[column]) for row in side.sample]
 
         return any(rows(column) == rows(other) for other in others)
 
@@ -214,8 +226,11 @@ class Surroundings:
     def _names_tasks(self, side: Side, column: int) -> bool:
         """Any small numbers look like ids, so there the heading must leave room for that."""
         cells, heading = side.filled(column), side.header[column]
-        is_count = says(heading, *HEADINGS["id"], r"row|index") and not side.headed(*HEADINGS["resources"])
+        is_count = says(heading, *HEADINGS["id"], r"row|index")
+        is_count = is_count and not side.headed(*HEADINGS["resources"], vocabulary.WORKERS)
+        is_pair = len(side.free) == 2 and all(cell.isdecimal() for c in side.free for cell in side.filled(c))
         is_figure = (is_harmless(heading) or says(heading, side_words.REMARKS)) and not says(heading, r"\d+|.* id")
+        is_figure = is_figure and not (is_pair and says(heading, *vocabulary.VAGUE_ARROW_ENDS))
         if all(map(str.isdecimal, cells)) and (is_count or is_figure) and not says(heading, side_words.TASK):
             return False
         return self._finder(cells) is not None
@@ -344,7 +359,7 @@ def _has_holidays(side: Side) -> bool:
     named = [column for column in dated if says(side.header[column], side_words.HOLIDAYS)]
     if not dated or not (is_titled or any(says(heading, side_words.HOLIDAYS) for heading in side.header)):
         return False
-    ends = [column for column in dated[1:] if says(side.header[column], vocabulary.FINISHES, r"to|until|last day")]
+    ends = [column for column in dated[1:] if says(side.header[column], vocabulary.FINISHES, side_words.LAST_DAY)]
     if len(named or dated) != 1 + len(ends) or len(ends) > 1:
         return False
     side.free = sorted({*side.free, *dated})

@@ -9,7 +9,7 @@ OF_STAFF = (
 )
 HOLIDAYS = (
     r"(\w+ ){0,2}(holidays?|feiertage?|festivos?|feriados?|feries?|festivi\w*|non ?working|closures?|shutdowns?)( \w+)?"
-    r"|days off"
+    r"|days off|closed"
 )
 OF_TIME = rf"{HOLIDAYS}|{TIME_OFF}|.*(calend|kalend|availab|disponib|verfugbar|working (hours|time|days)).*"
 REPORTS = (
@@ -18,6 +18,9 @@ REPORTS = (
     r"report|lists|lookups?|dropdowns|contacts|stakeholders|raci)( \w+)?"
 )
 """Sheets that speak of tasks and people, and bind neither."""
+
+LOGS = r".*(risk|raid|issue|log|action|milestone|meeting|release|version|payment|invoice).*"
+"""Sheets whose people and dates are their own."""
 
 _OF_TASK = r"( (task|activity|job))?( (id|code|no|name))?"
 TASK = (
@@ -33,8 +36,14 @@ REMARKS = (
     r"company|type|kind|unit|currency|rates?|accrue)( .*)?"
 )
 """Harmless beside a task or a resource."""
+LAST_DAY = r"to|until|last day|bis|hasta|ate|au"
 EFFORT = r"(\w+ )?(work|effort|hours|hrs|days)"
 OF_A_LINK = rf"{EFFORT}|(\w+ )?(type|kind|tipo|typ|art|offset)"
+PART_TIME = (
+    r"(?i)\b((mon|tues|wednes|thurs|fri)days|"
+    r"(mon|tue|wed|thu)\w* ?[-–] ?(tue|wed|thu)|(tue|wed|thu)\w* ?[-–] ?fri|part.time)"
+)
+"""In a remark on a person."""
 WEEKDAYS = r"(mon|tue|wed|thu|fri)(\w*day)?|(work|working) (days|week|hours|pattern)"
 CONSTRAINTS = tuple(
     pattern for role in ("predecessors", "successors", "release", "pin", "deadline") for pattern in HEADINGS[role][:1]

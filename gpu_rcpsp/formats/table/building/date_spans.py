@@ -9,7 +9,6 @@ from gpu_rcpsp.formats.table.building.network import Network
 from gpu_rcpsp.formats.table.building.rows import NO_OUTLINE, Table
 from gpu_rcpsp.formats.table.cells import vocabulary
 from gpu_rcpsp.formats.table.cells.dates import DateStyle
-from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
 
 _Days = tuple[int, int]
 _MOST_UNDER = 500
@@ -17,7 +16,7 @@ _MOST_UNDER = 500
 
 def parents_by_dates(table: Table, network: Network) -> list[int | None]:
     """A summary needs nobody, and spans exactly the shorter rows after it, to none of which it is linked."""
-    spans, needs = _spans(table), [*table.columns.capacities, *table.columns.of("resources")]
+    spans = _spans(table)
     durations = [table.rough_duration(cells) for _, cells in table.rows] if spans else []
     neighbours = defaultdict(set)
     for arc in network.arcs:
@@ -28,7 +27,7 @@ def parents_by_dates(table: Table, network: Network) -> list[int | None]:
     tops: list[int] = []  # the rows below that have no parent yet, the nearest last
     for row in reversed(range(len(spans))):
         under = []
-        if all(is_blank(table.rows[row][1][column]) or table.rows[row][1][column] == "0" for column in needs):
+        if not table.needs(table.rows[row][1]):
             for other in reversed(tops[-_MOST_UNDER:]):
                 is_inside = spans[row][0] <= spans[other][0] and spans[other][1] <= spans[row][1]
                 if not is_inside or other in neighbours[row] or 0 < durations[row] < durations[other]:

@@ -67,10 +67,8 @@ def _clock(table: Table, used: dict[str, int], stated: str, is_dated: bool) -> C
         (place, cells), other = table.rows[used[""]], min(units - {""})
         bare = cells[table.columns.duration]
         raise InputError(f"{place}: the duration {bare} has no unit, but others are in {other}: use one unit")
-    month = ", and 20 days to a month" * ("months" in units)
-    note(
-        f"the durations have several units, so all times are in days, with 8 hours to a day and 5 days to a week{month}"
-    )
+    rates = "8 hours to a day and 5 days to a week" + ", and 20 days to a month" * ("months" in units)
+    note(f"the durations have several units, so all times are in days, with {rates}")
     return Clock("days")
 
 

@@ -13,8 +13,10 @@ from gpu_rcpsp.formats.table.cells.links import Links, Mention, link_types, loos
 from gpu_rcpsp.formats.table.cells.sheet import note
 from gpu_rcpsp.formats.table.cells.spans import unit_in
 from gpu_rcpsp.formats.table.cells.spelt_numbers import is_blank
-from gpu_rcpsp.formats.table.roles.header import ignoring, listing
+from gpu_rcpsp.formats.table.roles.header import ignoring, titled
 from gpu_rcpsp.model import limits
+
+_ARROW = re.compile(r"\(?(\d{1,6}) ?(?:[-–,→]|->) ?(\d{1,6})\)?")
 
 
 class Arc(NamedTuple):
@@ -91,13 +93,8 @@ def _with_details(table: Table, cells: Sequence[str], mentions: list[Mention]) -
             cell, title = cells[column], table.header[column]
             if is_blank(cell) or (role == "lag" and re.fullmatch(r"[+-]?0+([.,]0+)? ?[^\W\d]*", cell)):
                 continue
-            entries = (
-                link_types(cell)
-                if role == "link-type"
-                else re.split(r" ?[,;|] ?", cell)
-                if len(mentions) > 1
-                else [cell]
-            )
+            lags = re.split(r" ?[,;|] ?", cell) if len(mentions) > 1 else [cell]
+            entries = link_types(cell) if role == "link-type" else lags
             if role == "link-type" and entries and not mentions:
                 continue
             if not mentions or len(entries) not in (1, len(mentions)):
@@ -131,9 +128,7 @@ def _outline_or_row_numbers(table: Table, by_outline: Network) -> Network:
     codes = labels_in(table, by_outline.key)
 
     def oddities(network: Network) -> int:
-        return sum(
-            arc.before >= arc.after or codes[arc.after].startswith(f"{codes[arc.before]}.") for arc in network.arcs
-        )
+        return sum(a >= b or codes[b].startswith(f"{codes[a]}.") for a, b, *_ in network.arcs)
 
     if oddities(by_row) < oddities(by_outline):
         _refuse_unsure_numbers(table, by_row)
@@ -149,14 +144,10 @@ def _on_arrows(table: Table) -> list[Arc]:
     for row, (_, head) in enumerate(ends):
         arriving[head].append(row)
     limits.check("arcs", sum(len(arriving[tail]) for tail, _ in ends), limits.ARCS)
-    arcs = [
-        Arc(before, row, "", "", table.rows[row][0]) for row, (tail, _) in enumerate(ends) for before in arriving[tail]
-    ]
+    arcs = [Arc(other, row, "", "", table.rows[row][0]) for row, own in enumerate(ends) for other in arriving[own[0]]]
     if arcs:
-        source = (
-            "ids" if not table.columns.events else f"columns {listing([table.header[c] for c in table.columns.events])}"
-        )
-        note(f"the {source} are taken as pairs of events, so that 2-4 follows 1-2")
+        source = titled(table.header, *table.columns.events) if table.columns.events else "the ids"
+        note(f"{source} are taken as pairs of events, so that 2-4 follows 1-2")
     return arcs
 
 
@@ -167,8 +158,6 @@ def _events(table: Table) -> Sequence[tuple[object, object]]:
         for place, _ in (row for row in table.rows if is_blank(row[1][tail]) or is_blank(row[1][head])):
             raise InputError(f"{place}: give both {table.header[tail]} and {table.header[head]}, or remove the row")
         return [(loosely(cells[tail]), loosely(cells[head])) for _, cells in table.rows]
-    found = [
-        re.fullmatch(r"\(?(\d{1,6}) ?(?:[-–,→]|->) ?(\d{1,6})\)?", table.label(row)) for row in range(len(table.rows))
-    ]
+    found = [_ARROW.fullmatch(table.label(row)) for row in range(len(table.rows))]
     ends = [(int(events[1]), int(events[2])) for events in found if events]
     return ends if len(ends) == len(found) and all(tail < head for tail, head in ends) else []

@@ -60,10 +60,7 @@ def read_resources(table: Table, outline: Outline, given: Mapping[str, Exact]) -
     for name, resource in named(names, given, "resource").items():
         capacities[resource] = given[name]
     # Shares are counted in the largest part of a person that divides them all.
-    parts = [
-        math.lcm(*(n.denominator for n in (top, *needs.get(name, ()))))
-        for name, top in zip(names, capacities, strict=True)
-    ]
+    parts = [math.lcm(capacities[r].denominator, *(n.denominator for n in needs[name])) for r, name in enumerate(names)]
     if len(names) > len(titles) or max(parts, default=1) > 1:
         _tell(list(zip(names, capacities, parts, strict=True)))
 
@@ -98,11 +95,7 @@ def _crews(table: Table, outline: Outline, known: list[str]) -> list[list[Crew]]
                     )
                 own = [f"{own[0]}[{amount}]"]
         lists[row] += [cell for cell in own if cell not in lists[row]]
-    demanding = [
-        row
-        for row in outline.summaries
-        if any(table.rows[row][1][c] not in ("", "0") for c in table.columns.capacities)
-    ]
+    demanding = [r for r in outline.summaries if {table.rows[r][1][c] for c in table.columns.capacities} - {"", "0"}]
     for rows, what in (([row for row in outline.summaries if lists[row]], "names"), (demanding, "demands")):
         if rows:
             note(f"the {what} on summary rows are left out: {listing(list(map(table.label, rows)), 10)}")
@@ -129,9 +122,7 @@ def _crews(table: Table, outline: Outline, known: list[str]) -> list[list[Crew]]
 
 
 def _tell(resources: list[tuple[str, Exact, int]]) -> None:
-    shown = [
-        f"{name} ({plain(top)}{f', counted in {parts} parts each' * (parts > 1)})" for name, top, parts in resources
-    ]
+    shown = [f"{name} ({plain(top)}{f', counted in {n} parts each' * (n > 1)})" for name, top, n in resources]
     note(f"the resources and their capacities are {listing(shown)}; --capacity NAME=N gives another")
 
 

@@ -8,6 +8,7 @@ from itertools import takewhile
 from gpu_rcpsp.errors import InputError
 from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy
 from gpu_rcpsp.formats.table.cells import terms, vocabulary
+from gpu_rcpsp.formats.table.cells.assignments import names_in
 from gpu_rcpsp.formats.table.cells.sheet import UNCOMPUTED, Rows, Sheet, note
 from gpu_rcpsp.formats.table.cells.spans import Span, read_span, unit_in
 from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle, is_blank
@@ -76,6 +77,11 @@ class Table:
         cells, labels = self.rows[row][1], self.columns.of("id", "label", "name", "outline", "level", "parent")
         is_worded = any(re.search(r"[^\W\d]{3}", cells[column]) for column in self.columns.of("label", "name"))
         return is_worded and not any(cell for column, cell in enumerate(cells) if column not in labels)
+
+    def needs(self, cells: Sequence[str]) -> set[str]:
+        """Roughly, the names of a row's resources."""
+        demanded = (self.header[column] for column in self.columns.capacities if cells[column].strip("0.,-"))
+        return names_in(",".join([*demanded, *(cells[column] for column in self.columns.of("resources"))]))
 
     def span(self, cell: str, what: str, bare_unit: str = "") -> Span:
         if (cell, bare_unit) not in self._spans:
@@ -200,8 +206,5 @@ class Table:
             is_apart = row < len(self.rows) - 1 and (is_indented or columns.of("level", "parent"))
             if is_by_number or is_apart or differs:
                 return False
-        others = (c for c in range(len(cells)) if c not in links and cells[c] not in ("", first[c]))
-        return all(
-            c in columns.dropped or (c in columns.spare and (is_counter(self.header[c]) or not cells[c].isdigit()))
-            for c in others
-        )
+        others = {c for c, cell in enumerate(cells) if cell not in ("", first[c])}.difference(links, columns.dropped)
+        return all(c in columns.spare and (is_counter(self.header[c]) or not cells[c].isdigit()) for c in others)

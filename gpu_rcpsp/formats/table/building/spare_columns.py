@@ -1,6 +1,7 @@
 """The columns of a task table that have no role. Each is harmless and listed, or suspect and refused."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -14,7 +15,7 @@ from gpu_rcpsp.formats.table.building.network import Network, labels_in
 from gpu_rcpsp.formats.table.building.rows import LINK_ROLES, Table
 from gpu_rcpsp.formats.table.building.summaries import Outline
 from gpu_rcpsp.formats.table.cells import terms, vocabulary
-from gpu_rcpsp.formats.table.cells.assignments import has_amount, names_in
+from gpu_rcpsp.formats.table.cells.assignments import has_amount, is_somebody, names_in
 from gpu_rcpsp.formats.table.cells.dates import is_date
 from gpu_rcpsp.formats.table.cells.links import Links
 from gpu_rcpsp.formats.table.cells.sheet import UNCOMPUTED, note
@@ -28,8 +29,9 @@ from gpu_rcpsp.formats.table.roles.header import ignoring, listing, titled, usin
 Filled = dict[int, str]
 """A column's cells that are not blank, by row."""
 _NOT_ZERO = r".*[1-9].*"
+_SIGNED = r"[+-]?[\d.,]*[1-9].*"
 _SIGNS = (
-    ("lags", "lag", r"(.* )?(lags?|delay|lead|retraso|atraso|retard)( .*)?", r"[+-]?[\d.,]*[1-9].*"),
+    ("lags", "lag", r"(.* )?(lags?|delay|lead|retraso|atraso|retard)( .*)?|wait|offset", _SIGNED),
     ("several modes", "", r"modes?", r"[2-9]|\d\d+"),
     ("releases", "release", r"release \w+", _NOT_ZERO),
     ("dates to keep", "release", r"constraints", r"\d+[-/.]\d+[-/.]\d+.*"),
@@ -70,8 +72,8 @@ def leave_out(table: Table, network: Network, outline: Outline, reading: Reading
         if says(header[column], vocabulary.NOTES, vocabulary.UNNAMED):
             _refuse_slipped_links(table, network, column)
         verdicts[column] = judge.verdict(column, _filled(table, column))
-    if list(verdicts.values()).count(_MARKS) == 1:
-        verdicts = {column: "it is a flag" if own is _MARKS else own for column, own in verdicts.items()}
+    if len(marked := [c for c, own in verdicts.items() if own is _MARKS]) == 1 and not is_somebody(header[marked[0]]):
+        verdicts[marked[0]] = "it is a flag"
     for column, own in verdicts.items():
         reason = own if isinstance(own, str) else f"it {own.reason}"
         reading.found.mark(column, header[column], "harmless" if isinstance(own, str) else "suspect", reason)
@@ -114,13 +116,19 @@ class _Judge:
         is_known = is_harmless(title) or any(says(title, own[2]) for own in _SIGNS[:-1])
         if not says(title, vocabulary.GROUPS) and (links := self._links(column, filled, is_known=is_known)):
             return links
+        for row, other in islice(((r, o) for r in filled for o in self._network.links.ordered_in(filled[r])), _SAMPLE):
+            if self._is_apart(row, other) and not (self._leads(row, other) or self._leads(other, row)):
+                reason = f"may list tasks: on {self._table.rows[row][0]} it speaks of {self._table.label(other)}"
+                return _Doubt(f"{reason}, to which that row has no link; if it should, add one", "links")
         values, is_ordered = set(filled.values()), self._network.arcs or columns.of("release", "pin")
         if len(values) > 1 and says(title, r"calendars?"):
             return _Doubt("gives the tasks different calendars, and a table cannot hold those", "calendars")
+        if 1 < len(values) < len(filled) and not (is_ordered or _is_text(filled)) and says(title, vocabulary.STEPS):
+            return _Doubt("may number steps that follow each other; if so, add a column of predecessors", "links")
         is_dated = len(values) > 1 and not says(title, vocabulary.RECORDS) and all(map(is_date, values))
         if is_dated and not (is_ordered or "release" in columns.chosen or self._table.under(vocabulary.STARTS)):
             role = "deadline" if says(title, vocabulary.FINISHES) else "release"
-            return _Doubt("has dates, and nothing else keeps the tasks in order", "dates", [role])
+            return _Doubt("may give dates, and nothing else keeps the tasks in order", "dates", [role])
         if is_known or is_counter(title):
             return "by its heading it holds remarks, figures or another tool's answers"
         return (self._heeds_resources and self._demands(column, filled)) or "its cells name no task and no resource"
@@ -154,6 +162,7 @@ class _Judge:
         """Numbers, words around an id, and cells under a harmless heading count only if they form a network."""
         is_text, rows, title = _is_text(filled), len(self._table.rows), self._table.header[column]
         is_listed = is_text and (not is_known or says(title, r".* ids?", *HEADINGS["predecessors"]))
+        is_listed = is_listed or says(title, vocabulary.OTHER_TASKS)
         filled = {row: cell for row, cell in filled.items() if cell != "0" or is_known or is_counter(title)}
         sample = dict(islice(filled.items(), _SAMPLE))
         may_be_network = not self._network.arcs and (rows - 1) * is_known / 2 < len(filled) < rows + is_text
@@ -162,9 +171,7 @@ class _Judge:
             found = {row: links.named_in(cell, among_words=among_words) for row, cell in sample.items()}
             if len(filled) == rows and all(found.values()):  # a network has a row that follows none
                 continue
-            named = {
-                row: others for row, own in found.items() if (others := {o for o in own if self._is_apart(row, o)})
-            }
+            named = {row: apart for row in found if (apart := {o for o in found[row] if self._is_apart(row, o)})}
             if not named or 2 * len(named) < len(sample) - 1 or (not is_text and len(named) < len(sample)):
                 continue
             ups = [other < row for row, others in named.items() for other in others]
@@ -181,6 +188,16 @@ class _Judge:
         """Neither the row itself nor a summary above it."""
         return other != row and not any(task in self._members[other] for task in self._members[row][:1])
 
+    def _leads(self, first: int, last: int) -> bool:
+        """Whether a chain of links does."""
+        onward, reached = defaultdict(set), set(ahead := list(self._members[first]))
+        for before, after in ((task, arc.after) for arc in self._network.arcs for task in self._members[arc.before]):
+            onward[before].add(after)
+        while ahead:
+            ahead += (new := {task for row in onward[ahead.pop()] for task in self._members[row]} - reached)
+            reached |= new
+        return not reached.isdisjoint(self._members[last])
+
     def _repeats_links(self, links: Links, filled: Filled) -> bool:
         arcs = self._network.arcs
         known = {(*arc[:2], *details) for arc in arcs for details in ((arc.type, arc.lag), ("", ""))}
@@ -193,8 +210,12 @@ class _Judge:
         table, title, cells = self._table, self._table.header[column], list(filled.values())
         if says(title, vocabulary.KINDS, vocabulary.FLAGS):
             return None
+        if all(re.fullmatch(r"\[\d+([,; ]+\d+)*\]|\d+([; ]+\d\d?)+", cell) for cell in cells):
+            return _Doubt("may list demands, which need a column for each resource", "demands")
         if not _is_text(filled):
             return _DEMANDS if any(cell.strip("0.,") for cell in cells) else None
+        if is_somebody(title) and all(says(cell, terms.YES, terms.NO, r"\d.*") for cell in cells):
+            return _MARKS
         used = self._columns.of("resources")
         if all(re.fullmatch(terms.TAKING_PART, cell.casefold()) for cell in cells):
             is_flag = (used or self._columns.capacities) and all(map(is_tick, cells))
@@ -203,11 +224,13 @@ class _Judge:
         known = names_in(",".join({*crews, *(table.header[c] for c in self._columns.capacities)}))
         if all(names_in(cell) <= names_in(crews[row]) for row, cell in filled.items()):
             return "it names only resources that its tasks have"
-        sample = cells[:_SAMPLE]
+        sample, is_group = cells[:_SAMPLE], says(title, vocabulary.GROUPS)
         hits = sum(has_amount(cell) or not known.isdisjoint(names_in(cell)) for cell in sample)
-        if 2 * hits > len(sample) and not says(title, vocabulary.GROUPS):
+        if 2 * hits > len(sample) and not is_group:
             return _CREWS
-        if not says(title, vocabulary.ABOUT_RESOURCES, *HEADINGS["resources"]) or says(cells[0], terms.YES, terms.NO):
+        is_staff = 3 * sum(map(is_somebody, set(sample))) >= len(set(sample)) < len(sample) and not is_group
+        is_staff = is_staff or says(title, vocabulary.ABOUT_RESOURCES, vocabulary.WORKERS, *HEADINGS["resources"])
+        if not is_staff or says(cells[0], terms.YES, terms.NO):
             return None
         pairs = {(crews[row], cell) for row, cell in filled.items()}
         is_theirs = says(title, vocabulary.TEAMS) and all(crew for crew, _ in pairs)
@@ -219,8 +242,9 @@ def _remedies(table: Table, doubt: _Doubt, suspects: list[int]) -> Iterator[Reme
     header = table.header
     for role in doubt.roles:
         others = [column for column in table.columns.of(role) if column not in table.sheet.joined]
-        choices = [others + suspects] if role in SEVERAL else [[column] for column in suspects + others]
-        yield from (using(role, header, *own) for own in choices)
+        own = suspects[:1] if doubt.lost == "dates" else suspects  # a second column of dates holds the finishes
+        choices = [others + own] if role in SEVERAL else [[column] for column in suspects + others]
+        yield from (using(role, header, *choice) for choice in choices)
     if doubt is _MARKS or doubt.lost == _DEMANDS.lost:
         needs = {c: (re.match(r"\d{1,9}", cell) for cell in _filled(table, c).values()) for c in suspects}
         least = {header[c]: max([1, *(int(need[0]) for need in own if need)]) for c, own in needs.items()}
@@ -252,6 +276,4 @@ def _refuse_slipped_links(table: Table, network: Network, column: int) -> None:
         cell = cells[column]
         may_have_slipped = cells[column - 1] and (cell.isdigit() or not is_names)
         if may_have_slipped and (links.find(cell) is not None if " " in cell else links.named_in(cell)):
-            raise InputError(
-                f"{place}: {cells[column]} looks like a link that slipped into the next column; quote the list"
-            )
+            raise InputError(f"{place}: {cell} looks like a link that slipped into the next column; quote the list")

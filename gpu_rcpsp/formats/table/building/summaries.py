@@ -57,9 +57,8 @@ def read_outline(table: Table, network: Network) -> Outline:
         for owner in (row, *above[row]):
             members[owner].append(task)
     summaries = [row for row in range(len(parents)) if row in heads and members[row]]
-    return Outline(
-        tasks, list(map(tuple, members)), sorted(summaries, key=lambda row: (members[row][0], len(above[row])))
-    )
+    summaries.sort(key=lambda row: (members[row][0], len(above[row])))
+    return Outline(tasks, list(map(tuple, members)), summaries)
 
 
 def begins_with_the_project(table: Table) -> bool:
@@ -69,18 +68,21 @@ def begins_with_the_project(table: Table) -> bool:
     if not others or columns.roles.get("outline") == [] or lists[0].strip("0"):
         return False
     own, longest = table.rough_duration(first), max(1, *map(table.rough_duration, others))
-    zeros = [c for c in columns.of("id", "outline", "level") if re.fullmatch(r"0(\.0)?", first[c])]
-    zeros = [c for c in zeros if not any(re.fullmatch(r"0(\..*)?", cells[c]) for cells in others)]
+    zeros = [c for c in columns.of("id", "outline", "level") if re.fullmatch(r"0+(\.0)?", first[c])]
+    zeros = [c for c in zeros if not any(re.fullmatch(r"0+(\..*)?", cells[c]) for cells in others)]
     named = [set(re.findall(r"(?<![\w.+-])\d+(?![\d.])", cell)) for cell in lists]
-    is_free = not any(first[c].strip("0-") for c in (*columns.of("resources"), *columns.capacities))
+    is_free, has_unit = not table.needs(first), bool(unit_in(first[columns.duration]))
     if not zeros:  # above all others, it cannot be the row 1 that a later one follows
-        is_numbered = not columns.of("id", "outline") and "1" not in named[1] and any("1" in own for own in named)
-        return is_numbered and (indents := table.indents())[0] + 1 < min(indents[1:]) and not 0 < own < longest
+        is_last = "1" in lists and own > longest and table.rough_duration(others[-1]) > 0
+        is_above = is_last and any(first[c] == others[-1][c] != "" for c in table.under(vocabulary.FINISHES))
+        is_above = is_above or ((indents := table.indents())[0] + 1 < min(indents[1:]) and not 0 < own < longest)
+        return is_above and not columns.of("id", "outline") and "1" not in named[1] and any("1" in own for own in named)
     if zeros != columns.of("id"):
         is_likely, is_sure = own >= longest or not first[columns.duration], is_free or zeros == columns.of("level")
     else:
-        is_likely = is_free and own > longest and any(lists) and not any("0" in own for own in named)
-        is_sure = bool(columns.of("outline", "level", "resources") or unit_in(first[columns.duration]))
+        is_followed = any(not number.strip("0") for own in named for number in own)
+        is_likely = (is_free or has_unit) and own > longest and any(lists) and not is_followed
+        is_sure = is_free and bool(columns.of("outline", "level", "resources") or has_unit)
     if is_likely and not is_sure and not table.under(vocabulary.FINISHES):  # else the dates will tell
         raise Refusal(f"{table.rows[0][0]}: row 0 may stand for the whole project; if it does, remove it", NO_OUTLINE)
     return is_likely and is_sure
@@ -139,6 +141,7 @@ def _sources(table: Table, network: Network) -> Iterator[_Source]:
     for dotted in map(_by_prefix, (codes, labels)):
         yield _Source("the dots in the ids", dotted if len(dotted) - dotted.count(None) > 1 else [], "pass")
     yield _Source("start and finish", parents_by_dates(table, network), "believe")
+    yield _Source("name", [None, *[0] * (len(labels) - 1) * says(_names(table)[0], terms.WHOLE_PROJECT)], "pass")
 
 
 def _names(table: Table) -> list[str]:

@@ -1,10 +1,11 @@
 """The releases, deadlines and pinned starts of a task table."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence, Set
 from dataclasses import replace
 from datetime import date, datetime
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 from gpu_rcpsp.errors import InputError, located
 from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy, SomeDate
@@ -42,13 +43,11 @@ def read_task_dates(
         try:
             moment: date | None = dates.read(cell, what)
             if moment is None and BARE_DATE.fullmatch(cell) and (calendar or says(title, r".*date")):
-                raise InputError(
-                    f"{what} is {cell}, which looks like a date without its format: write it as 2027-03-01"
-                )
+                raise InputError(f"{what} is {cell}, which looks like a date without its format: write 2027-03-01")
             if moment is None:
                 return clock.time(table.span(cell, what, unit_in(title)), what)
         except InputError as error:
-            raise Refusal(f"{error} (in the column {title})", dropping) from None
+            raise Refusal(f"{error} (in the column {title})", *getattr(error, "remedies", ()), dropping) from None
         if calendar is None:
             dating = Remedy("gives the project's first day", start_date=SomeDate(moment.isoformat()[:10]))
             raise Refusal(f"{what} is the date {cell}, but the project has no calendar", dating, dropping)
@@ -81,17 +80,18 @@ def read_task_dates(
 
 
 def starts_as_releases(
-    table: Table, outline: Outline, durations: Sequence[Exact], clock: Clock, holidays: Collection[date]
+    table: Table, outline: Outline, held: Set[int], durations: Sequence[Exact], clock: Clock, holidays: Collection[date]
 ) -> dict[int, Exact]:
-    """For a table in which nothing else keeps the tasks in order. They count from the earliest."""
+    """Of the tasks that are not `held` back by a link or a date of their own. They count from the earliest."""
     rows = [table.rows[row] for row in outline.tasks]
-    starts = [column for column in table.under(vocabulary.STARTS) if column in table.columns.spare][:1]
-    finishes = table.under(vocabulary.FINISHES)[:1]
-    if not starts or len({cells[starts[0]] for _, cells in rows}) == 1:
+    free = {task: cells for task, (_, cells) in enumerate(rows) if task not in held}
+    starts = table.under(vocabulary.STARTS) or table.under(vocabulary.WHEN) * (not held)
+    starts = [c for c in starts if c in table.columns.spare and len({own[c] for own in free.values()} - {""}) > 1][:1]
+    if not starts:
         return {}
-    start, title = starts[0], table.header[starts[0]]
-    freeing = Remedy("lets all tasks start at once, so that their order is lost", columns={"release": "none"})
-    cause = f"there are no links, so only the column {title} orders the tasks"
+    start, title, finishes = starts[0], table.header[starts[0]], table.under(vocabulary.FINISHES)[:1]
+    freeing = Remedy("leaves out the starts, so that their order is lost", columns={"release": "none"})
+    cause = f"only the column {title} orders the tasks without predecessors"
     try:
         scales = scales_of(replace(table.sheet, rows=rows), starts + finishes, holidays, needs_days=False)
     except InputError as error:
@@ -113,9 +113,17 @@ def starts_as_releases(
     unit = unit.rpartition(" ")[2] if clock.unit else ""
     firsts = {task: times[cells[start]] for task, (_, cells) in enumerate(rows) if cells[start] in times}
     origin = min(firsts.values(), default=0)
-    note(f"there are no links, so no task begins before its {title}; --column release=none frees them")
-    table.columns.take(start, "release")
-    releases = [clock.time([(time - origin, unit)], "a start") for time in firsts.values()]
+    firsts = {task: time - origin for task, time in firsts.items() if task in free}
+    if held:  # one that begins as another with its resources ends has only been levelled
+        needs = [table.needs(cells) for _, cells in rows]
+        freed = {(times.get(rows[t][1][c]), name) for t, own in enumerate(needs) for name in own for c in finishes}
+        ends = {t: product((origin + time, origin + time - 1), needs[t]) for t, time in firsts.items() if time}
+        firsts = {task: firsts[task] for task, own in ends.items() if freed.isdisjoint(own)}
+    if any(firsts.values()):
+        note(f"no task without predecessors begins before its {title}; --column release=none frees them")
+        table.left_out.append(Tightening(f"that a task might begin before its {title}"))
+        table.columns.take(start, "release")
+    releases = [clock.time([(time, unit)], "a start") for time in firsts.values()]
     return dict(zip(firsts, rounded(releases, "starts"), strict=True))
 
 

@@ -11,7 +11,7 @@ from gpu_rcpsp.formats.table.cells import terms
 from gpu_rcpsp.formats.table.cells.links import unbracketed
 from gpu_rcpsp.formats.table.cells.spans import unit_in
 from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle, is_blank
-from gpu_rcpsp.formats.table.cells.vocabulary import says
+from gpu_rcpsp.formats.table.cells.vocabulary import WORKERS, says
 from gpu_rcpsp.model import limits
 from gpu_rcpsp.model.quantities import Exact, exact
 
@@ -23,16 +23,11 @@ _OR = re.compile(rf" (?:{terms.OR}|OR|Or) {_OUTSIDE_BRACKETS}")
 _PLUS = re.compile(rf" \+ {_OUTSIDE_BRACKETS}")
 _PERHAPS_AND = re.compile(rf"(?: (?:{terms.AND}) |[&/+]){_OUTSIDE_BRACKETS}")
 _NUMBER = r"(?P<amount>\d[\d.,]*) ?(?P<percent>%)?"
-_WITH_AMOUNT = tuple(
-    map(
-        re.compile,
-        (
-            rf"(?P<name>.+?) ?[(\[] ?x?{_NUMBER} ?[)\]]",
-            rf"(?P<name>.+?)(?: ?[:=*×]| x) ?{_NUMBER}",
-            rf"(?P<name>.+?) (?=.*%){_NUMBER}",
-            rf"{_NUMBER}(?: ?[*×] ?| ?x | )(?P<name>[^\W\d].*)",
-        ),
-    )
+_WITH_AMOUNT = (
+    re.compile(rf"(?P<name>.+?) ?[(\[] ?x?{_NUMBER} ?[)\]]"),
+    re.compile(rf"(?P<name>.+?)(?: ?[:=*×]| x) ?{_NUMBER}"),
+    re.compile(rf"(?P<name>.+?) (?=.*%){_NUMBER}"),
+    re.compile(rf"{_NUMBER}(?: ?[*×] ?| ?x | )(?P<name>[^\W\d].*)"),
 )
 _MATERIAL = re.compile(r"(.+?) ?\[[^\]]*\d[^\]]*\]")
 
@@ -55,12 +50,8 @@ class Assignments:
         for choice in _choices(cell):
             limits.check("a task's modes", len(crews) * len(choice), limits.MODES)
             ways = [[need for term in way for need in self._needs(term)] for way in choice]
-            crews = [
-                crew | dict(way)
-                for crew in crews
-                for way in ways
-                if len(choice) == 1 or crew.keys().isdisjoint(dict(way))
-            ]
+            pairs = ((crew, dict(way)) for crew in crews for way in ways)
+            crews = [crew | way for crew, way in pairs if len(choice) == 1 or crew.keys().isdisjoint(way)]
         if not crews:
             raise InputError(f"{cell[:100]} cannot be chosen from without taking someone twice")
         return list({frozenset(crew.items()): crew for crew in crews}.values())
@@ -108,15 +99,20 @@ def folded(name: str) -> str:
 def names_in(cell: str) -> set[str]:
     """Roughly, and `folded`: for telling whether a cell speaks of known resources."""
     parts = (part for choice in _choices(cell) for way in choice for term in way for part in _parts(term))
-    return {
-        folded(next((found["name"] for own in _WITH_AMOUNT if (found := own.fullmatch(p[:200]))), p)) for p in parts
-    }
+    matches = ((part, (pattern.fullmatch(part[:200]) for pattern in _WITH_AMOUNT)) for part in parts)
+    return {folded(next((found["name"] for found in own if found), part)) for part, own in matches}
 
 
 def has_amount(cell: str) -> bool:
     """As "Van:1", "crane[2]" and "2 fitters" have, but not "20 m2" or "3 days"."""
     after = re.match(r"""[{\["']*[^\W\d][\w "'-]{0,30}([:=*×(\[]| x) ?\d[\d.]*%?[)\]}]?([,;|]|$)""", cell)
     return bool(after or (re.match(r"1?\d( ?[x×*])? [^\W\d]{3,}s?([,;|]|$)", cell) and not unit_in(cell)))
+
+
+def is_somebody(cell: str) -> bool:
+    """A person or a machine, by its look alone."""
+    is_signed = re.fullmatch(r"[A-Z]\. ?[A-Z][a-z]+|[A-Z][a-z]+ [A-Z]\.|[\w.]*@[\w.]+", cell[:60])
+    return bool(is_signed) or says(cell, WORKERS, rf"({terms.GIVEN_NAMES})( \w+)?")
 
 
 def as_amount(cell: str, title: str) -> str:

@@ -81,9 +81,7 @@ def _readings(text: str) -> dict[str, date] | None:
             parts = {"dmy": (third, second, first), "mdy": (third, first, second)}
     else:
         numbers, names = re.findall(r"\d+", text), re.findall(r"[a-z]{3,}", words(text.lower()))
-        months = [
-            str(n) for name in names for n, starts in enumerate(MONTHS, 1) if name.startswith(tuple(starts.split()))
-        ]
+        months = [str(n) for name in names for n, starts in enumerate(MONTHS, 1) if re.match(starts, name)]
         if len(numbers) != 2 or not months:
             return None
         year, day = numbers if len(numbers[0]) == 4 else reversed(numbers)

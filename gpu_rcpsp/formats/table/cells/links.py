@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from itertools import combinations
 from typing import Literal, NamedTuple
@@ -53,17 +53,25 @@ class Links:
         self._has_decimal_commas = has_decimal_commas
 
     def named_in(self, cell: str, *, among_words: bool = False) -> set[int]:
-        """The rows that a cell lists, or else mentions. A number among words needs one such as "after" beside it."""
+        """The rows that a cell lists, or else mentions. A number among words may be anything."""
         rows = set()
         for piece in filter(None, map(str.strip, _SEPARATOR.split(unbracketed(cell[:200]))[::2])):
             rows |= {mention.row for mention in self._several(piece) or ()}
             words = re.findall(r"\w+(?:[.-]\w+)*", piece)[: 8 * among_words]
-            for name in (" ".join(words[first:end]) for first, end in combinations(range(len(words) + 1), 2)):
-                is_telling = (
-                    re.search(terms.ORDERING, piece) if name.isdecimal() else len(name) > 2 or name in self._exact
-                )
-                rows |= {row} if is_telling and (row := self.find(name)) is not None else set()
+            names = (" ".join(words[first:end]) for first, end in combinations(range(len(words) + 1), 2))
+            rows |= self._called(name for name in names if not name.isdecimal() or ">" in piece)
         return rows
+
+    def ordered_in(self, remark: str) -> set[int]:
+        """As in "needs task 3", or in "after the permit" where one task's name ends so."""
+        names = [first or second for first, second in re.findall(terms.ORDERING, remark[:500])]
+        endings = tuple(name[3:].casefold() for name in names if name.startswith("the "))
+        rows = {row for name, row in self._loose.items() if f" {name}".endswith(endings)} if endings else set()
+        return self._called(names) | (rows if len(rows) == 1 else set())
+
+    def _called(self, names: Iterable[str]) -> set[int]:
+        telling = (name for name in names if len(name) > 2 or name.lstrip("#") in self._exact)
+        return {row for row in map(self.find, telling) if row is not None}
 
     def find(self, name: str) -> int | None:
         return self._exact[name] if name in self._exact else self._loose.get(loosely(name))
@@ -111,9 +119,7 @@ class Links:
         if mentions := self._hyphenated(entry) or self._list_or_range(entry):
             return mentions
         if re.fullmatch(r"\w+ ?[+-] ?\w+", entry) and None not in map(self.find, re.split(r" ?[+-] ?", entry)):
-            raise InputError(
-                f"{entry} may be a list, a range or a lag: list tasks with commas, and write a lag as in 3FS+2"
-            )
+            raise InputError(f"{entry} may be a list, a range or a lag: list tasks with commas, write lags as 3FS+2")
         raise InputError(f"there is no task {entry[:100]}{suggestion(entry, self._exact)}")
 
     def _several(self, entry: str) -> list[Mention] | None:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from gpu_rcpsp.errors import InputError
+from gpu_rcpsp.formats.advice.remedies import Refusal, Remedy, SomeDate
 from gpu_rcpsp.formats.table.cells.spelt_numbers import NumberStyle
 from gpu_rcpsp.formats.table.cells.terms import CLOCK_UNITS, ELAPSED, MINUTES, UNITS
 from gpu_rcpsp.formats.table.cells.vocabulary import words
@@ -69,9 +70,8 @@ class Clock:
 
     def _base(self, unit: str, what: str) -> str:
         if not self.unit and MINUTES.get(unit, MINUTES["days"]) < MINUTES["days"]:
-            raise InputError(
-                f"{what} is in {unit}, but the durations have no unit: give them one, or --start-date for days"
-            )
+            dating = Remedy("gives the first day, and takes the durations as days", start_date=SomeDate("2027-03-01"))
+            raise Refusal(f"{what} is in {unit}, but the durations have no unit: give them one", dating)
         return self.unit or "days"
 
     @staticmethod

@@ -42,18 +42,8 @@ CONSTRAINTS = {
 UNCONSTRAINED = r"as soon as possible|asap|lo antes posible|o mais breve possivel|des que possible|so fruh wie moglich"
 
 MONTHS = (
-    "jan ene gen",
-    "feb fev",
-    "mar mrz",
-    "apr abr avr",
-    "may mai mag",
-    "jun juin giu",
-    "jul juil lug",
-    "aug ago aou",
-    "sep set",
-    "oct out okt ott",
-    "nov",
-    "dec dic dez",
+    *("jan|ene|gen", "feb|fev", "mar|mrz", "apr|abr|avr", "may|mai|mag", "jun|juin|giu"),
+    *("jul|juil|lug", "aug|ago|aou", "sep|set", "oct|out|okt|ott", "nov", "dec|dic|dez"),
 )
 """How their names begin."""
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -69,6 +59,7 @@ EVERYBODY = r"all|everyone|everybody|(all|whole|entire) team|all members|todos|t
 OR = r"or|o|ou|oder|oppure"
 AND = r"and|y|e|et|und"
 SUMMARY = r"(wbs )?summary( task)?|phase|group|section|heading|header|resumen|fase|sammelvorgang"
+WHOLE_PROJECT = r"((whole|entire|overall|total|full) )?project|project (summary|overall)|gesamtprojekt"
 MILESTONE = r"milestone|hito|marco|jalon|meilenstein|cardine"
 PHASE = r"(\w+ )?(phase|stage|section|fase|etapa|etape|abschnitt)( .*)?"
 TOTAL = r"(grand |sub ?)?(totals?|sum|summe|suma)( \w+)?|project (total|duration)|gesamt\w*|totale"
@@ -77,6 +68,17 @@ CAPTION_OF_TOTAL = r"(grand )?totals?( \w+){0,4}"
 SURE_TOTAL = r"(grand |project )?total( duration| days| hours| time)?|project duration|gesamt(dauer)?|totale"
 NO_LINKS = r"(?i)[-_–—]+|n\.a\.?|no|(no|sin|sem|sans|keine) (pr[eé]d|prec|prer|depend|vorg)\w+"
 """In a list of links, as it is typed."""
-ORDERING = r"(?i)[>→]|\b(after|before|follows?|needs|requires|depends|waits?|task|done|nach|apr.s|despu.s|ap.s|dopo)\b"
+ORDERING = (
+    r"(?i)(?:[>→]|\b(?:after|before|follow(?:s|ing)?|until|once|depends on|wait\w* (?:for|on)|blocked by|blocks|nach|"
+    r"apr[eè]s|despu[eé]s de|ap[oó]s|dopo|(?:needs|requires)(?= (?:task|the|#|\w*-?\d)))\b:?) ?"
+    r"(?:(?:task|activity|step|l[aeo]|el|de[mr]) )?([^,;()]{1,60}?)(?= (?:is|has|and|done|ends)\b|[,;()]|\.? *$|\. )|"
+    r"^(?=(.{1,60}?) (?:is )?(?:done|finished|completed?)$)"
+)
+"""Its groups are what a remark puts before or after its own task."""
+GIVEN_NAMES = (
+    r"ahmed|al[ei]x|ali|alice|amy|an[an]|ann[ae]|andrea|ben|bob|carlos|carol|charlie|chris|dan|daniel|dave|david|emily|"
+    r"emma|eva|hans|ivan|james|jane|jean|joao|joe|john|jose|juan|julia|kate|laura|lisa|luca?|luis|marco|mari[aeo]|mary|"
+    r"michael|mike|mohammed|olga|paul|pedro|peter|pierre|priya|rahul|raj|robert|sam|sarah?|sofia|steve|thomas|tom|wei"
+)
 ENDS = r"(project )?(start|begin|end|finish)|inicio|fin|fim|debut|anfang|ende|inizio|fine"
 """In a list of links, where no task is called so."""

@@ -111,10 +111,11 @@ HEADINGS: dict[str, tuple[str, ...]] = {
         r"((required|assigned) )?resources?( ?(names?|ids?|list|required|needed|assigned|\d+))?|assigned( to)?|"
         r"assignees?|who|people|persons?|personnel|staff|workers?|employees?|crews?|equipment|machines?|operators?|"
         r"((nombres?|nomes?|noms?|nomi) (de los |de |dos |des |delle )?)?(recursos?|ressources?|risors[ae])|"
-        r"ressourcen(namen?)?|mitarbeiter|bearbeiter|maschinen?|asignad[oa] a|atribuido a|assigne a|assegnato a",
+        r"ressourcen(namen?)?|mitarbeiter|bearbeiter|maschinen?|asignad[oa] a|atribuido a|assigne a|assegnato a|"
+        r"wer|qui|quien|quem|maquinas?|macchin[ae]",
         r"resource initials|(task )?owners?|responsible( person| party)?|responsibility|responsables?|"
         r"responsave(l|is)|responsabile|verantwortlich\w*|zustandig\w*|encargado|lead|pic|person in charge|"
-        r"(done|worked|performed|executed|handled|carried out) by|"
+        r"(done|worked|performed|executed|handled|carried out|lea?d|built|operated|run) by|"
         r"исполнител\w+|ответственн\w+|ресурсы?|负责人|责任人|资源(名称)?|担当者?|담당자|자원|pelaksana|"
         r"penanggung jawab|wykonawca|zasoby|odpowiedzialn\w+|sorumlu|kaynak(lar)?|ansvarl?ig|verantwoordelijke",
         r"resourcing|(current|primary|assigned) (owner|person|user)|(team )?members?|performers?|technicians?|labou?r|"
@@ -198,6 +199,7 @@ OTHER_RELATIONS = (
     r"child|sub|includ|contain|part|member|group|cover|replac|option|soft|ref)\w*)( .*)?"
 )
 """Lists of tasks that are no predecessors."""
+OTHER_TASKS = rf"(?!unique|sub|old|original|external|source)\w+ {_TASK} ids?"
 SPELT_OUT = {
     "duration": ("duration", "duracion", "duracao", "duree", "durata"),
     "predecessors": ("predecessors", "predecesoras", "dependencies", "precedence", "prerequisites", "vorganger"),
@@ -218,7 +220,7 @@ COUNTERS = rf"|{UNNAMED}|row|index"
 FIGURES = (
     rf"{COMPUTED}|[\d ]+|es|lf|[tf]f|[fs][ae]z|[gf]p|work|effort.*|arbeit|trabajo|trabalho|travail|lavoro|points|"
     r"(\w+ )?(wbs|level|phase|year|weight|order|week|month|sprint|version|rank|points|color|colour)|fase|data|"
-    r"(\w+ )?(start|finish|end|begin|date)( (date|days?|time|week))?|"
+    r"(\w+ )?(start|finish|end|stop|begin|date)( (date|days?|time|week))?|"
     r"(\w+ ){0,2}(inicio|comienzo|fin|fim|termino|fecha|debut|anfang|beginn|ende|datum|inizio|fine)( \w+)?|"
     r"(.* )?(costs?|price|budget|spent|priority|progress|complete|completed|completion|done|percent|pct|%|status|"
     r"critical|variance|deviation|baseline|actual|remaining|crash\w*|risk|slope|coste?o?s?|custos?|couts?|kosten|"
@@ -238,6 +240,7 @@ GROUPS = r"(project|phase|stage|group|category|section|epic|milestone|area|label
 """Words that may well be a task's name too."""
 BYSTANDERS = (
     r"reporter|creator|author|requester|requestor|approver|sponsor|stakeholders?|consulted|informed|accountable|"
+    r"(client|customer|contact|reviewer|supervisor|manager|vendor|supplier|kunde|cliente)( \w+)?|"
     r"(creat|updat|modifi|edit|report|request|approv|review|check|verifi|assign)ed by( \w+)?|"
     r"\w+ issue link (relat|duplic|clon)\w*|related( \w+)?|sub tasks"
 )
@@ -254,8 +257,16 @@ WORKING_HOURS = r"(\w+ ){0,2}((hours|hrs|h|days|horas|heures|stunden|ore) (per |
 SHARES = r"(% )?(\w+ )?(allocation|fte|utili[sz]ation|availability|dedicacion|auslastung)( %)?|(assignment |% )?units"
 RECORDS = r"(.* )?(creat|updat|modif|resolved|viewed|logged|report|request|submit|added|actual|closed|complet).*"
 """Dates that tell what happened, and plan nothing."""
+WORKERS = (
+    r"(\w+ )?(fitter|welder|plumber|electrician|carpenter|painter|driver|mechanic|technician|installer|designer|tester|"
+    r"crane|excavator|forklift|lathe|cnc|robot|rig|vehicle|work ?(cent(er|re)|station)|machine)s?( ?(id|name|\d+))?"
+)
+"""In a heading or a cell."""
 TRADES = r".* (engineer|analyst|scientist|manager|specialist|technician|operator|inspector|worker|crew|team|staff)s?"
 """Demands, even if the first word is that of a figure."""
+STEPS = r"((op|operation|task) )?(seq|sequence|step|op|operation)( (no|number))?|reihenfolge|secuencia"
+WHEN = r"when|timeline|dates|week|semana|semaine|woche|start offset"
+"""Starts, in a table that has no better ones and no links."""
 _WHEN = r"( ?(date|datum|termin|day|week|month|time))?"
 _DATE_OF = r"((fecha|data|date)( d[ei])? )?"
 _OF_DATE = rf"{_TASK}|{_FORESEEN}|planificad[oa]|programad[oa]|date|dt|fecha|data|datum"
@@ -291,7 +302,7 @@ CAPACITIES = r"capacit(y|ies|e|a)|availab(le|ility)|capacidade?|disponibl?e|disp
 
 def is_harmless(title: str) -> bool:
     """Whether a heading alone shows that its column bears on no schedule."""
-    return bool(title) and says(title, NOTES, FIGURES, BYSTANDERS) and not says(title, TRADES)
+    return bool(title) and says(title, NOTES, FIGURES, BYSTANDERS) and not says(title, TRADES, WORKERS)
 
 
 def start_and_finish(header: Sequence[str]) -> list[int]:

@@ -10,7 +10,7 @@ from gpu_rcpsp.errors import InputError, suggestion
 from gpu_rcpsp.formats.advice.remedies import Refusal
 from gpu_rcpsp.formats.reading import Reading
 from gpu_rcpsp.formats.table.cells import terms, vocabulary
-from gpu_rcpsp.formats.table.cells.assignments import folded, is_one_name
+from gpu_rcpsp.formats.table.cells.assignments import folded, is_one_name, is_somebody
 from gpu_rcpsp.formats.table.cells.links import link_types
 from gpu_rcpsp.formats.table.cells.sheet import Rows, Sheet, note
 from gpu_rcpsp.formats.table.cells.spans import unit_in
@@ -102,10 +102,7 @@ class Columns:
         return list(dict.fromkeys(keys))
 
     def of(self, *roles: str) -> list[int]:
-        columns: list[int] = []
-        for role in roles:
-            columns += self.roles.get(role, ())
-        return columns
+        return [column for role in roles for column in self.roles.get(role, ())]
 
     @cached_property
     def label(self) -> int:
@@ -174,11 +171,8 @@ class Columns:
                 self._find(role, HEADINGS[role])
         if self.chosen.isdisjoint(ESTIMATES):
             self._find("duration", HEADINGS["duration"])
-        if (
-            len(self.of(*ESTIMATES)) == 3
-            and "duration" not in self.chosen
-            and not any(map(self._filled, self.of("duration")))
-        ):
+        has_durations = "duration" in self.chosen or any(map(self._filled, self.of("duration")))
+        if len(self.of(*ESTIMATES)) == 3 and not has_durations:
             self.roles.pop("duration", None)
         spelt = {words(self._header[column]): column for column in self.spare}
         for letters in vocabulary.LETTERED_ESTIMATES:
@@ -313,7 +307,8 @@ class Columns:
             is_numeric = 2 * sum(bool(re.fullmatch(r"[-+\d.,% ]+", cell)) for cell in filled) > len(filled)
             return says(self._header[column], r".* ids?") or not (is_ticked or is_numeric)
         if role == "name":  # MS Project's "Summary" says yes or no, and Jira's is the name
-            return not says(self._header[column], "summary") or not all(says(c, terms.YES, terms.NO) for c in filled)
+            is_flag = says(self._header[column], "summary") and all(says(c, terms.YES, terms.NO) for c in filled)
+            return not is_flag and not (2 * sum(map(is_somebody, filled[:50])) > len(filled[:50]) > len(set(filled)))
         if role == "milestone":  # unless it gives each row a code
             return len(set(filled)) < max(3, len(self._rows)) or any(says(cell, terms.YES) for cell in filled)
         if role == "amount":

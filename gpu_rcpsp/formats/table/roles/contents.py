@@ -45,15 +45,8 @@ def labels_in(header: Sequence[str], free: Free) -> list[int]:
 
 
 def units_in(header: Sequence[str], free: Free) -> list[int]:
-    return _only(
-        [
-            column
-            for column, cells in free.items()
-            if says(header[column], vocabulary.VAGUE_UNITS)
-            and (units := set(map(unit_called, _filled(cells))))
-            and units <= terms.MINUTES.keys()
-        ]
-    )
+    titled = [column for column in free if says(header[column], vocabulary.VAGUE_UNITS)]
+    return _only([c for c in titled if set() < set(map(unit_called, _filled(free[c]))) <= set(terms.MINUTES)])
 
 
 def predecessors_in(

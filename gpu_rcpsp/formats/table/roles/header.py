@@ -7,23 +7,13 @@ from functools import partial, reduce
 from gpu_rcpsp.errors import InputError, require_choice
 from gpu_rcpsp.formats.advice.remedies import Remedy
 from gpu_rcpsp.formats.reading import Chosen
+from gpu_rcpsp.formats.table.cells import vocabulary
 from gpu_rcpsp.formats.table.cells.sheet import IsHeader, Page, Sheet
-from gpu_rcpsp.formats.table.cells.vocabulary import (
-    FIGURES,
-    HEADINGS,
-    KINDS,
-    LETTERED_ESTIMATES,
-    PERHAPS_DURATIONS,
-    VAGUE_DURATIONS,
-    VAGUE_NAMES,
-    says,
-    start_and_finish,
-    words,
-)
+from gpu_rcpsp.formats.table.cells.vocabulary import HEADINGS, VAGUE_DURATIONS, says, start_and_finish, words
 from gpu_rcpsp.formats.table.roles import contents
 
 _LABELS = ("id", "name", "outline")
-_KNOWN = (*HEADINGS["id"], *HEADINGS["predecessors"], *HEADINGS["parent"])
+_KNOWN = (*HEADINGS["id"], *HEADINGS["predecessors"], *HEADINGS["parent"], vocabulary.FIGURES, vocabulary.KINDS)
 _AMOUNT = r"\d[\d.,]*( ?[^\W\d]+\.?\??)?"
 
 
@@ -53,9 +43,8 @@ def find_table(page: Page, chosen: Chosen) -> Sheet:
     top = next(index for index, row in enumerate(rows) if 3 * sum(map(bool, row)) >= 2 * usual)
     first, numbers = rows[top], {role: number for role, given in chosen.items() if (number := number_in(given))}
     telling = first[numbers["duration"] - 1 :][:1] if "duration" in numbers else first
-    is_headed = not any(re.fullmatch(_AMOUNT, cell) for cell in telling) or any(
-        says(c, *HEADINGS["name"]) for c in first
-    )
+    has_amounts = any(re.fullmatch(_AMOUNT, cell) for cell in telling)
+    is_headed = not has_amounts or any(says(cell, *HEADINGS["name"]) for cell in first)
     return page.table(first.__eq__, unheaded=0 if is_headed else max(map(len, rows)))
 
 
@@ -98,9 +87,9 @@ def _is_header(chosen: Chosen, durations: Sequence[str], cells: list[str]) -> bo
         return is_named or any(says(cell, *patterns) for cell in cells)
 
     has_estimates = all(has(role, HEADINGS[role]) for role in ("optimistic", "likely", "pessimistic"))
-    has_letters = durations is VAGUE_DURATIONS and any(map(spelt.issuperset, LETTERED_ESTIMATES))
+    has_letters = durations is VAGUE_DURATIONS and any(map(spelt.issuperset, vocabulary.LETTERED_ESTIMATES))
     has_label = any(has(role, HEADINGS[role]) or number_in(chosen.get(role, "")) for role in _LABELS)
-    if durations is VAGUE_DURATIONS and has("name", [VAGUE_NAMES]):
+    if durations is VAGUE_DURATIONS and has("name", [vocabulary.VAGUE_NAMES]):
         return has("duration", [*HEADINGS["duration"], *durations]) or (has_label and has_letters)
     return has_label and (has("duration", durations) or has_estimates or has_letters)
 
@@ -113,7 +102,7 @@ def guesses(header: Sequence[str], free: contents.Free, *, has_label: bool) -> l
 
     labels = [column for column, cells in free.items() if len(set(cells) - {""}) == len(cells) and not has_label][:1]
     amounts = [column for column in free if column not in labels and mostly(_AMOUNT, column)]
-    timed = [column for column in amounts if says(header[column], PERHAPS_DURATIONS)]
-    timed = timed or [column for column in amounts if not says(header[column], FIGURES, KINDS, *_KNOWN)]
+    timed = [column for column in amounts if says(header[column], vocabulary.PERHAPS_DURATIONS)]
+    timed = timed or [column for column in amounts if not says(header[column], *_KNOWN)]
     remedies = [using("id", header, column) for column in labels]
     return [reduce(Remedy.then, [*remedies, using("duration", header, column)]) for column in timed[:3]]
