@@ -37,6 +37,8 @@ def test_a_link_in_prose_is_refused(read, heading, remark):
         ("Status", "Done", "Done", "Blocked", "Needs review"),
         ("Vaihe", "Alku", "Alku", "Loppu", "Loppu"),
         ("Client", "Anna", "Anna", "Bob", "Anna"),
+        ("Workstream", "Vehicle", "Vehicle", "Payload", "Vehicle"),
+        ("Notes", "cost > 4", "4 completed", "", ""),
         ("Outdoors", "yes", "no", "yes", "no"),
     ],
 )
@@ -69,6 +71,8 @@ def test_people_and_machines_under_an_unknown_heading(read, heading, one, other)
         (("Needs crane", "Y", "N", "N", "Y"), "may mark who does"),
         (("Anna", "100%", "", "", "50%"), "may mark who does"),
         (("Resource Demand", "[1,0]", "[1,1]", "[0,1]", "[1,0]"), r"a column for each resource\. --ignore-column"),
+        (("Start", "", "", "", "5"), "only some of the tasks a start. --column release=Start"),
+        (("Notes", "", "", "", "not before 2027-03-08"), "looks like releases"),
         (("Wait", "", "3 days", "", ""), "looks like lags"),
         (("Gating task id", "", "", "", "2"), "may list tasks"),
     ],
@@ -112,6 +116,25 @@ def test_a_start_that_nothing_explains_is_kept_and_tightens(read, start, who, re
 def test_other_tables_that_only_their_starts_order(read, text):
     project = read(text)
     assert (project.critical_path, len(project.tightened)) == (5, 1)
+
+
+@pytest.mark.parametrize("heading", ["Earliest", "Available date", "Materials arrive"])
+def test_other_headings_for_releases(read, heading):
+    assert read(table(heading, "", "", "", "2027-03-08"), start_date="2027-03-01").releases == {3: 5}
+
+
+def test_a_levelled_export_with_half_days_is_free(read):
+    rows = (
+        "Task,Duration,After,Start,Finish,Who",
+        "a,2 days,,2027-03-01 08:00,2027-03-02 17:00,Ann",
+        "b,0.5 days,a,2027-03-03 08:00,2027-03-03 12:00,Ann",
+        "c,2.5 days,,2027-03-03 13:00,2027-03-05 17:00,Ann",
+    )
+    assert not read("\n".join(rows)).releases
+
+
+def test_names_that_mention_machines_stay_names(read):
+    assert read("ID,Name,Duration\n1,Test crane,2\n2,Test crane,3").names == ("Test crane", "Test crane")
 
 
 def test_finishes_are_not_proposed_as_releases_or_durations(read):

@@ -157,10 +157,8 @@ class Table:
         """A list without quotes pushes the later cells along, of which the last may well be blank."""
         for column in self.columns.of(*LINK_ROLES, "resources") if place in self.sheet.overlong else ():
             if cells[column] and any(cells[column + 1 : column + 2]):
-                raise InputError(
-                    f"{place}: it has more cells than there are headings; "
-                    f"a cell that contains {self.sheet.delimiter!r} needs quotes"
-                )
+                cause = f"{place}: it has more cells than there are headings"
+                raise InputError(f"{cause}; a cell that contains {self.sheet.delimiter!r} needs quotes")
 
     def _is_total(self, place: str, cells: list[str], since_total: int) -> bool:
         is_nameless = not any(cells[c] for c in self.columns.of("id", "label", "name", "outline"))

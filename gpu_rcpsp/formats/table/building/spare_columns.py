@@ -39,6 +39,7 @@ _SIGNS = (
     ("times off", "", vocabulary.TIME_OFF, rf"{_NOT_ZERO}|(mon|tue|wed|thu|fri|night).*"),
     ("working hours", "", vocabulary.WORKING_HOURS, rf"(?!({terms.FULL_TIME})$)\d.*"),
     ("shares of people", "amount", vocabulary.SHARES, r"(?!(1|100)([.,]0*)? ?%?$)\d.*"),
+    ("releases", "release", r".*", r".*\b(not before|no earlier than|not until) \d+[-/.]\d.*"),
     ("types of links", "link-type", r".*", r"ss|ff|sf|start.to.(start|finish).*|finish.to.finish.*|anfang.anfang"),
 )
 """What a column may stand for, the role that reads it if any does, and the heading and the cell that suggest it."""
@@ -92,7 +93,7 @@ def leave_out(table: Table, network: Network, outline: Outline, reading: Reading
 class _Judge:
     def __init__(self, table: Table, network: Network, outline: Outline, reading: Reading) -> None:
         self._table, self._columns, self._network, self._members = table, table.columns, network, outline.members
-        self._heeds_resources = not reading.ignore_resources
+        self._heeds_resources, self._first_task = not reading.ignore_resources, outline.tasks[0]
 
     def verdict(self, column: int, filled: Filled) -> _Doubt | str:
         """Text says why it is harmless."""
@@ -113,7 +114,7 @@ class _Judge:
                     return _Doubt(reason + ", and a table cannot hold those" * (not role), what, [role] * bool(role))
         if any(says(title, *HEADINGS[role]) for role in ("duration", *ESTIMATES)) or says(title, *VAGUE_DURATIONS):
             return "another column gives the duration"
-        is_known = is_harmless(title) or any(says(title, own[2]) for own in _SIGNS[:-1])
+        is_known = is_harmless(title) or any(says(title, own[2]) for own in _SIGNS[:-2])
         if not says(title, vocabulary.GROUPS) and (links := self._links(column, filled, is_known=is_known)):
             return links
         for row, other in islice(((r, o) for r in filled for o in self._network.links.ordered_in(filled[r])), _SAMPLE):
@@ -125,6 +126,8 @@ class _Judge:
             return _Doubt("gives the tasks different calendars, and a table cannot hold those", "calendars")
         if 1 < len(values) < len(filled) and not (is_ordered or _is_text(filled)) and says(title, vocabulary.STEPS):
             return _Doubt("may number steps that follow each other; if so, add a column of predecessors", "links")
+        if says(title, vocabulary.STARTS) and "release" not in columns.chosen and self._has_loose_start(filled):
+            return _Doubt("gives only some of the tasks a start", "starts", ["release"])
         is_dated = len(values) > 1 and not says(title, vocabulary.RECORDS) and all(map(is_date, values))
         if is_dated and not (is_ordered or "release" in columns.chosen or self._table.under(vocabulary.STARTS)):
             role = "deadline" if says(title, vocabulary.FINISHES) else "release"
@@ -188,6 +191,12 @@ class _Judge:
         """Neither the row itself nor a summary above it."""
         return other != row and not any(task in self._members[other] for task in self._members[row][:1])
 
+    def _has_loose_start(self, filled: Filled) -> bool:
+        """Whether some rows without predecessors have no start, and others one that is not the project's."""
+        followers = {task for row in {arc.after for arc in self._network.arcs} for task in self._members[row]}
+        starts = {filled.get(row) for row, tasks in enumerate(self._members) if tasks and followers.isdisjoint(tasks)}
+        return None in starts and bool(starts - {None, filled.get(0), filled.get(self._first_task)})
+
     def _leads(self, first: int, last: int) -> bool:
         """Whether a chain of links does."""
         onward, reached = defaultdict(set), set(ahead := list(self._members[first]))
@@ -224,11 +233,12 @@ class _Judge:
         known = names_in(",".join({*crews, *(table.header[c] for c in self._columns.capacities)}))
         if all(names_in(cell) <= names_in(crews[row]) for row, cell in filled.items()):
             return "it names only resources that its tasks have"
-        sample, is_group = cells[:_SAMPLE], says(title, vocabulary.GROUPS)
+        sample = cells[:_SAMPLE]
         hits = sum(has_amount(cell) or not known.isdisjoint(names_in(cell)) for cell in sample)
-        if 2 * hits > len(sample) and not is_group:
+        if 2 * hits > len(sample) and not says(title, vocabulary.GROUPS):
             return _CREWS
-        is_staff = 3 * sum(map(is_somebody, set(sample))) >= len(set(sample)) < len(sample) and not is_group
+        is_staff = 3 * sum(map(is_somebody, set(sample))) >= len(set(sample)) < len(sample)
+        is_staff = is_staff and not says(title, vocabulary.CATEGORIES)
         is_staff = is_staff or says(title, vocabulary.ABOUT_RESOURCES, vocabulary.WORKERS, *HEADINGS["resources"])
         if not is_staff or says(cells[0], terms.YES, terms.NO):
             return None

@@ -92,8 +92,9 @@ def starts_as_releases(
     start, title, finishes = starts[0], table.header[starts[0]], table.under(vocabulary.FINISHES)[:1]
     freeing = Remedy("leaves out the starts, so that their order is lost", columns={"release": "none"})
     cause = f"only the column {title} orders the tasks without predecessors"
+    clocks = len(rows) if held and clock.unit in ("days", "weeks") else 1
     try:
-        scales = scales_of(replace(table.sheet, rows=rows), starts + finishes, holidays, needs_days=False)
+        scales = scales_of(replace(table.sheet, rows=rows), starts + finishes, holidays, clocks=clocks)
     except InputError as error:
         raise Refusal(f"{cause}; {error}", freeing) from None
     for _, days in [scale for scale in scales if scale.unit == "calendar days" and not clock.unit]:

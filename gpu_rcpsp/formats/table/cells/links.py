@@ -100,9 +100,7 @@ class Links:
         if lag[3]:
             return f"{lag[1]}.{lag[2]}{lag[3]}"
         if self._has_decimal_commas or re.search(r"\D0$", lag[1]):
-            raise InputError(
-                f"{lag[0]} may be one lag or two links: give the lag a unit, or put a space after the comma"
-            )
+            raise InputError(f"{lag[0]} may be one lag or two links: give the lag a unit, or the comma a space")
         return lag[0]
 
     def _entry(self, entry: str) -> list[Mention]:

@@ -164,10 +164,8 @@ def _leave_out_remarks(beside: Mapping[str, list[str]], rows: Rows, header: list
 
 
 def _refuse_outside(place: str, cells: list[str], header: list[str], delimiter: str) -> NoReturn:
-    raise InputError(
-        f"{place}: {cells[-1][:40]!r} is outside the header's {len(header)} columns; "
-        f"a cell that contains {delimiter!r} needs quotes"
-    )
+    cause = f"{place}: {cells[-1][:40]!r} is outside the header's {len(header)} columns"
+    raise InputError(f"{cause}; a cell that contains {delimiter!r} needs quotes")
 
 
 def line_of(place: str, cells: list[str], indents: Mapping[int, int]) -> Line:

@@ -59,7 +59,7 @@ EVERYBODY = r"all|everyone|everybody|(all|whole|entire) team|all members|todos|t
 OR = r"or|o|ou|oder|oppure"
 AND = r"and|y|e|et|und"
 SUMMARY = r"(wbs )?summary( task)?|phase|group|section|heading|header|resumen|fase|sammelvorgang"
-WHOLE_PROJECT = r"((whole|entire|overall|total|full) )?project|project (summary|overall)|gesamtprojekt"
+WHOLE_PROJECT = r"(whole|entire|overall|total|full) project|project (summary|overall)|gesamtprojekt"
 MILESTONE = r"milestone|hito|marco|jalon|meilenstein|cardine"
 PHASE = r"(\w+ )?(phase|stage|section|fase|etapa|etape|abschnitt)( .*)?"
 TOTAL = r"(grand |sub ?)?(totals?|sum|summe|suma)( \w+)?|project (total|duration)|gesamt\w*|totale"
@@ -69,10 +69,10 @@ SURE_TOTAL = r"(grand |project )?total( duration| days| hours| time)?|project du
 NO_LINKS = r"(?i)[-_–—]+|n\.a\.?|no|(no|sin|sem|sans|keine) (pr[eé]d|prec|prer|depend|vorg)\w+"
 """In a list of links, as it is typed."""
 ORDERING = (
-    r"(?i)(?:[>→]|\b(?:after|before|follow(?:s|ing)?|until|once|depends on|wait\w* (?:for|on)|blocked by|blocks|nach|"
-    r"apr[eè]s|despu[eé]s de|ap[oó]s|dopo|(?:needs|requires)(?= (?:task|the|#|\w*-?\d)))\b:?) ?"
+    r"(?i)(?:[-=]>|→|\b(?:after|before|follow(?:s|ing)?|until|once|depends on|wait\w* (?:for|on)|blocked by|blocks|"
+    r"nach|apr[eè]s|despu[eé]s de|ap[oó]s|dopo|(?:needs|requires)(?= (?:task|the|#|\w*-?\d)))\b:?) ?"
     r"(?:(?:task|activity|step|l[aeo]|el|de[mr]) )?([^,;()]{1,60}?)(?= (?:is|has|and|done|ends)\b|[,;()]|\.? *$|\. )|"
-    r"^(?=(.{1,60}?) (?:is )?(?:done|finished|completed?)$)"
+    r"^(?=(\D.{0,60}?) (?:is )?(?:done|finished|completed?)$)"
 )
 """Its groups are what a remark puts before or after its own task."""
 GIVEN_NAMES = (

@@ -126,9 +126,9 @@ HEADINGS: dict[str, tuple[str, ...]] = {
     "amount": (r"(resources?|crew) (qty|quantity|units?|count|requirements?|required|needed|demand|amount|size)",),
     "release": (
         rf"(start )?(not before|no earlier than|not earlier than)|release{_DATE}|ready{_DATE}|available from|snet|"
-        rf"(start|begin)s? (on or )?after|(cannot|can t|do not) start before|arrival{_DATE}|"
-        r"no antes de|nao antes de|pas avant|nicht vor|non prima d\w+",
-        rf"earliest start{_DATE}|inicio mas temprano|inicio mais cedo|debut au plus tot|"
+        rf"(start|begin)s? (on or )?after|(cannot|can t|do not) start before|arrival{_DATE}|\w+ arrives?|"
+        r"available (date|on)|no antes de|nao antes de|pas avant|nicht vor|non prima d\w+",
+        rf"earliest( start)?{_DATE}|inicio mas temprano|inicio mais cedo|debut au plus tot|"
         r"fruhester (start|anfang|beginn)",
     ),
     "deadline": (
@@ -238,6 +238,7 @@ FIGURES = (
 """Numbers that are no demands."""
 GROUPS = r"(project|phase|stage|group|category|section|epic|milestone|area|labels?|tags?|components?)( \w+)?"
 """Words that may well be a task's name too."""
+CATEGORIES = rf"{GROUPS}|(\w+ )?(department|workstream|stream|(sub)?system|module|product|location|site|zone|room)"
 BYSTANDERS = (
     r"reporter|creator|author|requester|requestor|approver|sponsor|stakeholders?|consulted|informed|accountable|"
     r"(client|customer|contact|reviewer|supervisor|manager|vendor|supplier|kunde|cliente)( \w+)?|"

@@ -308,7 +308,8 @@ class Columns:
             return says(self._header[column], r".* ids?") or not (is_ticked or is_numeric)
         if role == "name":  # MS Project's "Summary" says yes or no, and Jira's is the name
             is_flag = says(self._header[column], "summary") and all(says(c, terms.YES, terms.NO) for c in filled)
-            return not is_flag and not (2 * sum(map(is_somebody, filled[:50])) > len(filled[:50]) > len(set(filled)))
+            is_staff = 2 * sum(map(is_somebody, filled[:50])) > len(filled[:50]) > len(set(filled))
+            return not is_flag and not (is_staff and len(self._candidates(HEADINGS["name"])) > 1)
         if role == "milestone":  # unless it gives each row a code
             return len(set(filled)) < max(3, len(self._rows)) or any(says(cell, terms.YES) for cell in filled)
         if role == "amount":

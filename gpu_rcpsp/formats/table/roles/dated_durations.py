@@ -27,7 +27,7 @@ class Scale(NamedTuple):
 def with_durations(sheet: Sheet, holidays: Collection[date]) -> Sheet:
     start, finish = vocabulary.start_and_finish(sheet.header)
     is_milestone = milestone_test(sheet.header)
-    (unit, times), *_ = scales_of(sheet, (start, finish), holidays, needs_days=True)
+    (unit, times), *_ = scales_of(sheet, (start, finish), holidays, clocks=0)
     spans, instants = {}, {}
     for place, cells in sheet.rows:
         if cells[start] in times and cells[finish] in times:
@@ -45,8 +45,8 @@ def with_durations(sheet: Sheet, holidays: Collection[date]) -> Sheet:
     return sheet.with_column(f"Duration ({unit})", [durations.get(place, "") for place, _ in sheet.rows])
 
 
-def scales_of(sheet: Sheet, columns: Sequence[int], holidays: Collection[date], *, needs_days: bool) -> list[Scale]:
-    """The likeliest first: a plan that never begins or ends anything on a day off takes its days off."""
+def scales_of(sheet: Sheet, columns: Sequence[int], holidays: Collection[date], *, clocks: float) -> list[Scale]:
+    """Likeliest first: working days, if no date is a day off. The starts may have `clocks` different times of day."""
     places = {cells[c]: place for place, cells in reversed(sheet.rows) for c in columns}
     titles = [sheet.header[column] for column in columns]
     places = {cell: place for cell, place in places.items() if not is_blank(cell) and cell not in titles}
@@ -54,16 +54,14 @@ def scales_of(sheet: Sheet, columns: Sequence[int], holidays: Collection[date], 
     for cell, place in places.items():
         with located(place):
             day = style.read(cell, "a start or finish")
-            if isinstance(day, datetime) and needs_days:
-                raise InputError(
-                    f"{cell} has a time of day, but the working hours are not known: add a column of durations"
-                )
+            if isinstance(day, datetime) and not clocks:
+                raise InputError(f"{cell} has a time of day, but no working hours are known: add a column of durations")
             days |= {cell: day} if day else {}
     if len(days) < len(places):
         for cell in (cell for cell in places if days and cell not in days):
             raise InputError(f"{places[cell]}: {cell[:40]!r} is no date: write one as 2027-03-01")
         return [_by_numbers(places, sheet, unit_in(titles[0]))]
-    if len({day.time() for _, cells in sheet.rows if isinstance(day := days.get(cells[columns[0]]), datetime)}) > 1:
+    if len({day.time() for _, row in sheet.rows if isinstance(day := days.get(row[columns[0]]), datetime)}) > clocks:
         raise InputError("the tasks start at several times of day, but the working hours are not known")
     days_off = np.array(sorted(holidays), "datetime64[D]")
     own = np.array(list(days.values()), "datetime64[D]")
