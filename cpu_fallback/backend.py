@@ -29,7 +29,7 @@ from gpu_rcpsp.kernels.routines.stretches import search as stretch_search
 LAUNCH_SECONDS = 0.04
 WAKING_SECONDS, JOINING_SECONDS = 2.5e-5, 5e-7
 """What it costs to call in a helper, and to share one more launch with one that is there."""
-_GRAINS = {selection.rank: 64, selection.find_crowded: 16, selection.survive: 2}
+_GRAINS = {selection.rank: 64, selection.find_crowded: 16}
 """Of the routines whose items are too short to be handed out one by one."""
 _decode_by_blocks = a1.decoder(a1_blocks)
 _improve_by_ticks = stretch_search.improver(ticks_stretch)

@@ -21,7 +21,8 @@ from numba import types
 from gpu_rcpsp.cpu_fallback.compiler import atomics
 from gpu_rcpsp.cpu_fallback.compiler.workers import Worker, sources
 from gpu_rcpsp.cpu_fallback.vectors.records import aligned_records
-from gpu_rcpsp.kernels.routines.dialect import Array
+from gpu_rcpsp.kernels.routines.dialect import Array, shared
+from gpu_rcpsp.kernels.routines.dialect.loops import span
 
 
 class Launch(NamedTuple):
@@ -35,18 +36,25 @@ class Launch(NamedTuple):
     last: int
     grain: int
     """Items are claimed in multiples of this."""
-    shares: int
-    """A claim takes one of so many parts of what is left. Claims thus shrink, and a slow core holds nobody up."""
+    slices: int
+    """Each thread begins with its own, so that it meets the same items, still in its cache, launch after launch."""
 
 
-_CODE, _TABLES, _STATES, _JOB, _FIRST, _LAST, _GRAIN, _SHARES = range(_FIELDS := len(Launch._fields))
-# The board has a launch and then these. The two that all threads write have cache lines of their own.
-_IS_LED, _HAS_FAILED, _GIVE_WAY, _UNCLAIMED, _UNFINISHED, _BOARD = 8, 9, 10, 16, 24, 32
+_CODE, _TABLES, _STATES, _JOB, _FIRST, _LAST, _GRAIN, _SLICES = range(_FIELDS := len(Launch._fields))
+_LINE = 16
+"""Words in two cache lines, which some CPUs fetch together."""
+# The board has a launch and then these. What several threads write has a line of its own, as each slice has.
+_IS_LED, _HAS_FAILED, _GIVE_WAY, _UNFINISHED, _UNCLAIMED = 8, 9, 10, _LINE, 2 * _LINE
 _SPINS, _LEADERS_SPINS = 256, 16_384
 """After so many looks in vain, a thread offers its core to others between looks. A helper does that sooner, so that
 on a busy machine it loses its core while it holds no claim."""
-_LINGER = _SPINS + 512
-"""After so many without a leader, some hundred microseconds, a helper leaves."""
+_LINGER = _SPINS + 2_048
+"""After so many without a leader, about a millisecond, a helper leaves."""
+
+
+@shared
+def _slice_start(board: Array, part: int) -> Any:
+    return board[_LAST] - (board[_LAST] - board[_FIRST]) * (board[_SLICES] - part) // board[_SLICES]
 
 
 @cache
@@ -55,32 +63,39 @@ def _attend() -> Any:
 
     def attend(board: Array, thread: int, launches: Array, first: int, last: int) -> None:
         """Thread 0 leads through the launches from `first` to `last`, which count round and round."""
-        idle = 0
-        if not thread:
-            atomics.exchange(board, _IS_LED, 1)
+        idle = done = 0
         while version:
-            left = atomics.fetch(board, _UNCLAIMED)
+            slices, part = atomics.fetch(board, _SLICES), thread
+            left = atomics.fetch(board, _UNCLAIMED + part * _LINE)
+            for other in span(0, slices):
+                if left <= 0:
+                    part = (thread + 1 + other) % slices
+                    left = atomics.fetch(board, _UNCLAIMED + part * _LINE)
             if left > 0:
-                # These two may be of another launch than the claim, which does no harm. After a claim, the board
-                # stays as it is until the items are finished.
-                grain, shares = atomics.fetch(board, _GRAIN), atomics.fetch(board, _SHARES)
-                size = max(1, left // (shares * grain)) * grain
-                left, idle = atomics.fetch_and_add(board, _UNCLAIMED, -size), 0
+                # Half of what is left, so that a slow core holds nobody up. The size may be by an earlier launch, which
+                # does no harm. After a claim, the board stays as it is until the items are finished.
+                grain = atomics.fetch(board, _GRAIN)
+                size = max(1, left // (2 * grain)) * grain if slices > 1 else left
+                left, idle = atomics.fetch_and_add(board, _UNCLAIMED + part * _LINE, -size), 0
                 if left > 0:
-                    begin, size = board[_LAST] - left, min(size, left)
+                    begin, size = _slice_start(board, part + 1) - left, min(size, left)
                     code, tables, states, job = board[_CODE], board[_TABLES], board[_STATES], board[_JOB]
                     if atomics.worker_fails(code, tables, states, thread, job, begin, begin + size):
                         atomics.exchange(board, _HAS_FAILED, 1)
-                    atomics.fetch_and_add(board, _UNFINISHED, -size)
+                    done += size
+            elif done:
+                atomics.fetch_and_add(board, _UNFINISHED, -done)
+                done = 0
             elif not thread and not atomics.fetch(board, _UNFINISHED):
                 if first == last or board[_HAS_FAILED]:
-                    atomics.exchange(board, _IS_LED, 0)
                     return
                 entry, first, idle = first * _FIELDS % len(launches), first + 1, 0
-                for field in range(_FIELDS):
+                for field in span(0, _FIELDS):
                     board[field] = launches[entry + field]
                 board[_UNFINISHED] = board[_LAST] - board[_FIRST]
-                atomics.exchange(board, _UNCLAIMED, board[_UNFINISHED])
+                for each in span(0, board[_SLICES]):
+                    count = _slice_start(board, each + 1) - _slice_start(board, each)
+                    atomics.exchange(board, _UNCLAIMED + each * _LINE, count)
             else:
                 idle += 1
                 if idle < (_SPINS if thread else _LEADERS_SPINS):
@@ -103,11 +118,17 @@ def _give_way() -> int:
     return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
+def _assist(board: Array, thread: int) -> None:
+    """A helper that is leaving has to wait for the GIL, and mostly gets it only when the next launch has begun."""
+    while board[_IS_LED]:
+        _attend()(board, thread, board, 0, 0)
+
+
 class Crew(threading.local):
     """Each thread that uses one has a board and helpers of its own."""
 
     def __init__(self, threads: int) -> None:
-        self._board = aligned_records(_BOARD, np.int64)
+        self._board = aligned_records(_UNCLAIMED + threads * _LINE, np.int64)
         self._board[_GIVE_WAY] = _give_way()
         self._pool = ThreadPoolExecutor(max(1, threads - 1), "gpu-rcpsp")
         self._helping: list[Future[None] | None] = []
@@ -118,6 +139,7 @@ class Crew(threading.local):
 
     def enlist(self, threads: int) -> int:
         """Returns how many threads need a state, since helpers of earlier launches may still be there."""
+        assert _UNCLAIMED + threads * _LINE <= len(self._board)
         helping = self._helping
         if threads > 1 + len(helping):
             helping += [None] * (threads - 1 - len(helping))
@@ -125,11 +147,15 @@ class Crew(threading.local):
 
     def run(self, launches: Array, first: int, last: int, threads: int) -> None:
         """`launches` has the fields of each in a row. The threads have to be enlisted."""
-        attend, board = _attend(), self._board
-        for index, helper in enumerate(self._helping[: threads - 1]):
-            if helper is None or helper.done():
-                self._helping[index] = self._pool.submit(attend, board, 1 + index, board, 0, 0)
-        attend(board, 0, launches, first, last)
+        board, helping = self._board, self._helping
+        try:
+            board[_IS_LED] = 1
+            for index in range(threads - 1):
+                if (helper := helping[index]) is None or helper.done():
+                    helping[index] = self._pool.submit(_assist, board, 1 + index)
+            _attend()(board, 0, launches, first, last)
+        finally:
+            board[_IS_LED] = 0
         if board[_HAS_FAILED]:
             board[_HAS_FAILED] = 0
             raise IndexError("a routine's index is out of bounds")

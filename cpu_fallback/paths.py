@@ -53,10 +53,10 @@ class CompiledPath:
 
     def launch(self, job: Pinned, first: int, last: int, threads: int, enlisted: int) -> Launch:
         """It is valid for as long as the job lives, and until more threads are enlisted."""
-        grain = max(self._grain, min(self._lanes, -((first - last) // threads)))
+        grain = max(self._grain, min(self._lanes, (last - first) // threads))
         states = self._states_of(enlisted).addresses.buffer_info()[0]
-        shares = 2 * threads - 1
-        return Launch(self._code_for(job), self._tables.address, states, job.address, first, last, grain, shares)
+        slices = max(1, min(threads, (last - first) // grain))
+        return Launch(self._code_for(job), self._tables.address, states, job.address, first, last, grain, slices)
 
     def _code_for(self, job: Pinned) -> int:
         if (kind := id(job.kind)) not in self._code:  # `Pinned` keeps its types for ever, and they are slow to hash

@@ -15,6 +15,7 @@ from gpu_rcpsp.cpu_fallback.compiler import target
 from gpu_rcpsp.cpu_fallback.compiler.arguments import own_copy
 from gpu_rcpsp.cpu_fallback.compiler.pipeline import Compiled
 from gpu_rcpsp.kernels.caching import announce, fingerprint, routine_name
+from gpu_rcpsp.kernels.routines.dialect.loops import span
 
 _host_features = cache(codegen.get_host_cpu_features)
 
@@ -79,7 +80,7 @@ def worker(routine: Callable[..., None], takes_ranges: bool) -> Worker:
         if takes_ranges:
             routine(tables, state, job, first, last)
         else:
-            for item in range(first, last if version else first):
+            for item in span(first, last if version else first):
                 routine(tables, state, job, item)
 
     work.__qualname__ = work.__name__ = routine_name(routine)

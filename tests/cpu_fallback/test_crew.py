@@ -53,7 +53,7 @@ def test_an_array_of_another_layout_or_type_gets_code_of_its_own(path):
 
 
 def test_an_index_out_of_bounds_is_raised_and_the_crew_goes_on(path):
-    crew = Crew(2)
+    crew = Crew(5)
     with pytest.raises(IndexError):
         path.run(Adding(np.zeros((100, 1), np.int64), 1), 0, 101, 2, crew)
     assert count_up(path, crew)
