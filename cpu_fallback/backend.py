@@ -8,9 +8,9 @@ from typing import Any, cast
 import numba
 import numpy as np
 
+from gpu_rcpsp.cpu_fallback import crew
 from gpu_rcpsp.cpu_fallback.a1 import blocks as a1_blocks, vector as a1_vector, vector_tables as a1_vector_tables
 from gpu_rcpsp.cpu_fallback.compiler.arguments import Pinned
-from gpu_rcpsp.cpu_fallback.crew import Crew
 from gpu_rcpsp.cpu_fallback.paths import CompiledPath, InterpretedPath, Path
 from gpu_rcpsp.cpu_fallback.serial import (
     moments as moments_vector,
@@ -47,7 +47,9 @@ class CpuBackend(Backend):
         self.threads: int = threads or numba.config.NUMBA_NUM_THREADS
         self.free_width = self.threads
         self.description = f"CPU, {self.threads} thread{'s' * (self.threads > 1)}"
-        self.crew = Crew(self.threads)
+        self.crew: crew.Crew | None = None
+        """Compiling its code takes longer than a small search. Until that pays, the calling thread works alone."""
+        self._has_looked_for_crew = False
         self._vectorised = vectorised
 
     def upload(self, array: Array) -> Array:
@@ -62,6 +64,19 @@ class CpuBackend(Backend):
     def threads_for(self, seconds: float, seconds_per_thread: float = WAKING_SECONDS) -> int:
         """Work of so many seconds on one thread ends soonest on these."""
         return max(1, round(min(self.threads, math.sqrt(seconds / seconds_per_thread))))
+
+    def muster(self, seconds_ahead: float) -> None:
+        """Get the crew if its code is in the cache, or if the work so far and that ahead are enough to compile it."""
+        worker = crew.worker()
+        pays = (
+            self._vectorised is not None or worker.seconds_done_without + seconds_ahead > CompiledPath.PATIENCE_SECONDS
+        )
+        if pays or not self._has_looked_for_crew:
+            with self.compiling():
+                if pays or worker.load(crew.SIGNATURE):
+                    worker.compile(crew.SIGNATURE)
+                    self.crew = crew.Crew(self.threads)
+            self._has_looked_for_crew = True
 
     def cycle(self, steps: Sequence[Step]) -> Cycle:
         return _ThreadCycle(self, steps)
@@ -99,7 +114,7 @@ class _ThreadLauncher(Launcher):
     def __init__(self, backend: CpuBackend, best: CompiledPath, stopgap: Path | None, tasks: int) -> None:
         super().__init__(backend, LAUNCH_SECONDS)
         self._backend: CpuBackend = backend
-        self._tasks, self._threads_timed = tasks, 1
+        self._tasks, self._threads_timed, self._seconds_ahead = tasks, 1, 0.0
         self._best, self._stopgap = best, stopgap
         self._path: Path | None = None
 
@@ -117,8 +132,13 @@ class _ThreadLauncher(Launcher):
     def spend(self, seconds: float) -> None:
         if self._stopgap:
             self._best.worker.seconds_done_without += seconds
+        if self._backend.crew is None and isinstance(self._path, CompiledPath):
+            crew.worker().seconds_done_without += seconds
 
     def _begin(self, count: int, seconds_left: Clock) -> None:
+        if self._backend.crew is None:
+            is_timed = seconds_left() < math.inf
+            self._seconds_ahead = math.inf if is_timed else count * self._tasks * CompiledPath.SECONDS_PER_TASK
         if self._stopgap and (seconds_left() < math.inf or self._outlasts(self._stopgap, count)):
             self._stopgap = None
 
@@ -131,15 +151,17 @@ class _ThreadLauncher(Launcher):
                     self._stopgap = None
                 (path := self._stopgap or self._best).prepare(job)
             self._path, self._largest_tried = path, 0  # its speed is yet to be measured
+        if self._backend.crew is None and isinstance(self._path, CompiledPath):
+            self._backend.muster(self._seconds_ahead)
 
     def _launch(self, job: Any, first: int, last: int) -> int:
         count, backend = last - first, self._backend
-        threads = min(backend.threads_for(self.work(count)), count)
+        threads = min(backend.threads_for(self.work(count)), count) if backend.crew else 1
         if 8 * count >= self._largest_tried:
             self._threads_timed = threads
-        if self._stopgap:
+        if self._stopgap or backend.crew is None:
             began = time.thread_time()
-            self._stopgap.run(job, first, last, threads, backend.crew)
+            (self._stopgap or self._best).run(job, first, last, threads, backend.crew)
             self.spend(time.thread_time() - began)
         else:
             self._best.run(job, first, last, threads, backend.crew)
@@ -152,7 +174,7 @@ class _ThreadLauncher(Launcher):
 
 
 class _ThreadCycle(Cycle):
-    """All steps in one call of compiled code, once each has a compiled path."""
+    """All steps in one call of compiled code, once there is a crew and each has a compiled path."""
 
     def __init__(self, backend: CpuBackend, steps: Sequence[Step]) -> None:
         super().__init__(steps)
@@ -162,7 +184,7 @@ class _ThreadCycle(Cycle):
     def run(self, first: int, last: int) -> None:
         backend, counts = self._backend, [step.items for step in self._steps]
         paths = [path for launcher in self._launchers if (path := launcher.settled_path)]
-        if len(paths) < len(counts):
+        if backend.crew is None or len(paths) < len(counts):
             super().run(first, last)
             return
         work = sum(map(_ThreadLauncher.work, self._launchers, counts)) / len(counts)

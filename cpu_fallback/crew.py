@@ -41,6 +41,7 @@ class Launch(NamedTuple):
 
 
 _CODE, _TABLES, _STATES, _JOB, _FIRST, _LAST, _GRAIN, _SLICES = range(_FIELDS := len(Launch._fields))
+SIGNATURE = (types.int64[::1], types.int64) * 2 + (types.int64,)
 _LINE = 16
 """Words in two cache lines, which some CPUs fetch together."""
 # The board has a launch and then these. What several threads write has a line of its own, as each slice has.
@@ -58,8 +59,9 @@ def _slice_start(board: Array, part: int) -> Any:
 
 
 @cache
-def _attend() -> Any:
-    version, words = sources(), types.Array(types.int64, 1, "C")
+def worker() -> Worker:
+    """What all threads of a crew run, with the `SIGNATURE`."""
+    version = sources()
 
     def attend(board: Array, thread: int, launches: Array, first: int, last: int) -> None:
         """Thread 0 leads through the launches from `first` to `last`, which count round and round."""
@@ -106,7 +108,12 @@ def _attend() -> Any:
                     return
 
     attend.__qualname__ = attend.__name__ = "threads"
-    return Worker(attend).compile((words, types.int64, words, types.int64, types.int64))
+    return Worker(attend)
+
+
+@cache
+def _attend() -> Any:
+    return worker().compile(SIGNATURE)
 
 
 @cache
@@ -132,10 +139,6 @@ class Crew(threading.local):
         self._board[_GIVE_WAY] = _give_way()
         self._pool = ThreadPoolExecutor(max(1, threads - 1), "gpu-rcpsp")
         self._helping: list[Future[None] | None] = []
-
-    @staticmethod
-    def prepare() -> None:
-        _attend()
 
     def enlist(self, threads: int) -> int:
         """Returns how many threads need a state, since helpers of earlier launches may still be there."""

@@ -36,18 +36,23 @@ class CompiledPath:
         """Fewer items than the `grain` are not worth handing to another thread."""
         self.worker = worker(routine, lanes > 1)
         self._given_tables, self._model_state, self._lanes, self._grain = tables, state, lanes, grain
-        self._states, self._code = _States(), dict[int, int]()
+        self._states, self._code = _States(), dict[int, tuple[int, Any]]()
 
     def load(self, job: Any) -> bool:
         """Whether it can run such a job without compiling."""
         return self.worker.load(self._signature(Pinned(job)))
 
     def prepare(self, job: Any) -> None:
-        Crew.prepare()
         self._code_for(Pinned(job))
 
-    def run(self, job: Any, first: int, last: int, threads: int, crew: Crew) -> None:
+    def run(self, job: Any, first: int, last: int, threads: int, crew: Crew | None) -> None:
+        """Without a crew, on this thread alone."""
         pinned = Pinned(job)
+        if crew is None:
+            self._code_for(pinned)[1](
+                self._tables.address, self._states_of(1).addresses[0], pinned.address, first, last
+            )
+            return
         launch = self.launch(pinned, first, last, threads, crew.enlist(threads))
         crew.run(np.frombuffer(array("q", launch), np.int64), 0, 1, threads)
 
@@ -56,11 +61,12 @@ class CompiledPath:
         grain = max(self._grain, min(self._lanes, (last - first) // threads))
         states = self._states_of(enlisted).addresses.buffer_info()[0]
         slices = max(1, min(threads, (last - first) // grain))
-        return Launch(self._code_for(job), self._tables.address, states, job.address, first, last, grain, slices)
+        return Launch(self._code_for(job)[0], self._tables.address, states, job.address, first, last, grain, slices)
 
-    def _code_for(self, job: Pinned) -> int:
+    def _code_for(self, job: Pinned) -> tuple[int, Any]:
+        """For compiled code to call, and for Python."""
         if (kind := id(job.kind)) not in self._code:  # `Pinned` keeps its types for ever, and they are slow to hash
-            self._code[kind] = self.worker.address(self._signature(job))
+            self._code[kind] = self.worker.entries(self._signature(job))
         return self._code[kind]
 
     def _signature(self, job: Pinned) -> tuple[Any, ...]:
@@ -93,7 +99,7 @@ class InterpretedPath:
     def prepare(self, job: Any) -> None:
         pass
 
-    def run(self, job: Any, first: int, last: int, threads: int, crew: Crew) -> None:
+    def run(self, job: Any, first: int, last: int, threads: int, crew: Crew | None) -> None:
         """On one thread, since it holds the GIL."""
         for item in range(first, last):
             self._routine(self._tables, self._state, job, item)

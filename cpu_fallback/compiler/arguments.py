@@ -69,6 +69,6 @@ def own_copy(reference: Any) -> Any:
 
 @unbox(Reference)  # type: ignore[untyped-decorator]
 def _from_address(reference: Reference, address: Any, boxing: Any) -> Any:
-    """numba wraps every cached function for Python, although only compiled code calls these."""
+    """Python passes the `address` of a `Pinned`."""
     pointer = boxing.pyapi.long_as_voidptr(address)
     return NativeValue(boxing.builder.bitcast(pointer, boxing.context.get_value_type(reference)))

@@ -62,12 +62,11 @@ class Worker(Compiled):
                 self._cache.save_overload(signature, made)
             return self.overloads[signature].entry_point
 
-    def address(self, signature: tuple[Any, ...]) -> int:
-        """Of the machine code, which is compiled if need be."""
+    def entries(self, signature: tuple[Any, ...]) -> tuple[int, Any]:
+        """The address of the machine code, which is compiled if need be, and what Python can call."""
         with global_compiler_lock:
-            self.compile(signature)
-            made = self.overloads[signature]
-            return int(made.library.get_pointer_to_function(made.fndesc.llvm_func_name))
+            for_python, made = self.compile(signature), self.overloads[signature]
+            return int(made.library.get_pointer_to_function(made.fndesc.llvm_func_name)), for_python
 
 
 @cache

@@ -48,6 +48,7 @@ def new_process(monkeypatch, tmp_path, caplog):
     def forget():
         monkeypatch.setattr(paths, "worker", cache(compiler.worker.__wrapped__))
 
+    cpu.crew.worker().compile(cpu.crew.SIGNATURE)
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(cpu, "_vector_path", lambda routine, *rest: CompiledPath(tuned, *rest))
     caplog.set_level(logging.INFO, caching.log.name)
@@ -106,6 +107,12 @@ def test_light_use_compiles_nothing_until_a_job_is_large_and_never_a_vector_path
     new_process()
     monkeypatch.delattr(InterpretedPath, "run")
     assert run(light_use=True) == ([GENERAL], [])
+
+
+def test_the_crew_is_compiled_only_once_that_pays(run, monkeypatch):
+    monkeypatch.setattr(cpu.crew, "worker", cache(cpu.crew.worker.__wrapped__))
+    assert run() == ([GENERAL], ["general"])
+    assert run(clock=lambda: 1000.0)[1] == ["tuned", "threads"]
 
 
 def test_code_under_the_wrong_key_is_compiled_again(run, new_process, tmp_path):

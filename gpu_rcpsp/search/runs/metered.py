@@ -4,6 +4,7 @@ Every method that decodes either does all that it was asked, or raises `Stop`. S
 no code for running out of schedules or time, or for reaching the lower bound.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -31,6 +32,8 @@ It is the same on every back end, because the order of the work decides what a s
 POPULATION_CELLS = 2**25
 """The most individuals times tasks that a search chooses for itself."""
 GENERATIONS_WANTED = 500
+_BRIEF_SCHEDULES = 4_000
+"""Choosing the survivors of so few takes plain Python a tenth of the time that compiling it would."""
 _CHECK_SECONDS_PER_TASK = 2e-6
 
 
@@ -62,7 +65,11 @@ class MeteredRun(ABC):
     @cached_property
     def selection_steps(self) -> list[Launcher]:
         tables, state = selection.Tables(np.zeros(1, np.int64)), Marks(np.zeros(1, np.uint16))
-        return [self.backend.load(routine, tables, state) for routine in selection.STEPS]
+        is_brief = (self.meter.max_schedules or math.inf) <= _BRIEF_SCHEDULES
+        return [
+            self.backend.load(routine, tables, state, light_use=is_brief and routine is selection.survive)
+            for routine in selection.STEPS
+        ]
 
     def settle_islands(self, population: int) -> None:
         """As many as were asked for. Failing that, under a time limit, as many as the hardware takes to be busy."""
